@@ -1,0 +1,79 @@
+"""Link matrices: who hears a node when it sends."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .arrays import Array, offsets
+from .network import Arcs, Network
+from .product import LinkMatrix
+
+INTERNAL = -1
+"""The link of an arc between two virtual nodes on one host. It takes a round, and no bits."""
+
+
+@dataclass(eq=False)
+class Channel:
+    """A sparse matrix from sending ports to receiving nodes, each entry lying on a link.
+
+    Attributes
+    ----------
+    start, target, weight, link
+        The matrix by rows, and the directed link that each entry uses.
+    owner, host
+        The node, real or virtual, that sends from each port, and the real node it lives on.
+    size
+        The number of nodes, virtual ones included.
+    role, crowd
+        Which of its host's nodes a port is, and the most that a host may have. A
+        message from a virtual network spends ``role_bits`` on naming its sender.
+    """
+
+    start: Array
+    target: Array
+    weight: Array
+    link: Array
+    owner: Array
+    host: Array
+    size: int
+    role: Array | None = None
+    crowd: int = 1
+    _matrices: dict[bool, LinkMatrix] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.role_bits = (self.crowd - 1).bit_length()
+        self.is_float = bool(self.weight.dtype == np.float64)
+
+    @classmethod
+    def along(cls, arcs: Arcs) -> Channel:
+        """A node is a port, and what it sends goes out on all its arcs."""
+        nodes = np.arange(arcs.net.n)
+        return cls(offsets(arcs.tail, len(nodes)), arcs.head, arcs.weight, arcs.link, nodes, nodes, len(nodes))
+
+    @classmethod
+    def direct(cls, net: Network) -> Channel:
+        """Each directed link is a port of its own."""
+        links = net.links
+        start = np.arange(len(links.link) + 1)
+        return cls(start, net.link_head, links.weight, links.link, net.link_tail, net.link_tail, net.n)
+
+    @classmethod
+    def virtual(
+        cls, net: Network, host: Array, role: Array, crowd: int, tail: Array, head: Array, weight: Array
+    ) -> Channel:
+        """Arcs among virtual nodes. Each must stay within a host or follow a link."""
+        order = np.lexsort((head, tail))
+        tail, head = tail[order], head[order]
+        link = np.full(len(tail), INTERNAL)
+        crossing = host[tail] != host[head]
+        link[crossing] = net.link_between(host[tail[crossing]], host[head[crossing]])
+        size = len(host)
+        return cls(offsets(tail, size), head, weight[order], link, np.arange(size), host, size, role, crowd)
+
+    def matrix(self, is_float: bool) -> LinkMatrix:
+        if is_float not in self._matrices:
+            weight = self.weight.astype(np.float64 if is_float else np.int64, copy=False)
+            self._matrices[is_float] = LinkMatrix(self.start, self.target, weight, self.size)
+        return self._matrices[is_float]

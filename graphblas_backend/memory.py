@@ -1,0 +1,51 @@
+"""The memory limit of a run."""
+
+import weakref
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+from .errors import MemoryLimitExceeded
+
+
+class Memory:
+    """Hands out the arrays that can outgrow the graph, and refuses before a limit is passed."""
+
+    def __init__(self, limit: float) -> None:
+        self._limit = limit
+        self._used = 0
+
+    def expect(self, size: float, purpose: str) -> None:
+        """Refuse to go on unless ``size`` more bytes fit."""
+        total = int(self._used + size)
+        if total > self._limit:
+            raise MemoryLimitExceeded(
+                f"the run needs an estimated {total} bytes ({total / 2**20:,.1f} MiB) for {purpose}, "
+                f"which is more than max_memory={int(self._limit)}"
+            )
+
+    def take(self, size: int, purpose: str) -> None:
+        self.expect(size, purpose)
+        self._used += size
+
+    def array(
+        self, shape: int | tuple[int, ...], purpose: str, fill: float | None = None, dtype: Any = np.int64
+    ) -> Array:
+        """Return a new array that counts against the limit for as long as it lives."""
+        size = int(np.prod(shape, dtype=object)) * np.dtype(dtype).itemsize
+        self.take(size, purpose)
+        array = np.empty(shape, dtype) if fill is None else np.full(shape, fill, dtype)
+        weakref.finalize(array, self._release, size)
+        return array
+
+    def grown(self, array: Array, rows: int, purpose: str) -> Array:
+        """Return the array itself if it has that many rows, or else a longer copy."""
+        if rows <= len(array):
+            return array
+        longer = self.array((max(rows, 2 * len(array)), *array.shape[1:]), purpose, dtype=array.dtype)
+        longer[: len(array)] = array
+        return longer
+
+    def _release(self, size: int) -> None:
+        self._used -= size

@@ -1,0 +1,208 @@
+"""The network: its links, the arcs that lie on them, and the facts that all nodes know."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array, kernel, offsets, run_starts
+from .errors import ModelViolation
+from .messages import FLOAT, Field
+
+WORDS_PER_ROUND = 8
+INTEGER_INFINITY = 2**61
+"""No distance. Three of them can be added without overflow."""
+
+
+@dataclass(frozen=True)
+class Arcs:
+    """Some of a network's directed links, in the order of their ids, each with a weight."""
+
+    net: Network
+    link: Array
+    weight: Array
+
+    @cached_property
+    def tail(self) -> Array:
+        return self.net.link_tail[self.link]
+
+    @cached_property
+    def head(self) -> Array:
+        return self.net.link_head[self.link]
+
+    def where(self, keep: Array) -> Arcs:
+        return Arcs(self.net, self.link[keep], self.weight[keep])
+
+    def weighted(self, weight: Array | int) -> Arcs:
+        return Arcs(self.net, self.link, np.full(len(self.link), weight) if isinstance(weight, int) else weight)
+
+    def reversed(self) -> Arcs:
+        link = self.net.opposite[self.link]
+        order = np.argsort(link)
+        return Arcs(self.net, link[order], self.weight[order])
+
+    def lightest_out(self) -> Array:
+        """Return each node's lightest weight, or infinity."""
+        lightest = np.full(self.net.n, infinity(self.weight), self.weight.dtype)
+        np.minimum.at(lightest, self.tail, self.weight)
+        return lightest
+
+
+def infinity(like: Array) -> float:
+    return np.inf if like.dtype == np.float64 else INTEGER_INFINITY
+
+
+class Network:
+    """The links of a graph, with each node's knowledge of its own edges.
+
+    Takes every edge as ``(tail, head, weight)``, an undirected edge once from each
+    end. Weights are finite, non-negative, and all int64 or all float64.
+
+    Attributes
+    ----------
+    n, directed, lightest, heaviest
+        The public facts.
+    id, distance
+        The fields that hold a node id and a distance.
+    arcs, spare, edge
+        For each pair of neighbours: the lightest edge, the weight of the second
+        lightest, and the position of the lightest in the input.
+    loop
+        Each node's lightest self-loop.
+    """
+
+    def __init__(self, labels: Sequence[Any], tail: Array, head: Array, weight: Array, *, directed: bool) -> None:
+        self.labels = labels
+        self.n = n = len(labels)
+        self.directed = directed
+        self.dtype = weight.dtype
+        self.infinity = infinity(weight)
+        self.lightest = weight.min().item() if len(weight) else 1
+        self.heaviest = weight.max().item() if len(weight) else 1
+        self.id = Field.up_to(max(n - 1, 1))
+        if self.dtype == np.float64:
+            self.longest: float = np.finfo(np.float64).max.item()
+            self.distance = FLOAT
+        else:
+            # Two simple paths and an edge: the longest walk that any protocol reports.
+            self.longest = 2 * max(n, 1) * max(self.heaviest, 1)
+            self.distance = Field.up_to(int(self.longest))
+        self.default_bandwidth = WORDS_PER_ROUND * self.distance.bits
+
+        loops = tail == head
+        self.loop = self.no_distances()
+        np.minimum.at(self.loop, tail[loops], weight[loops])
+        code, self.edge, self.spare = _merge_parallel(tail * n + head, weight, np.flatnonzero(~loops))
+        if directed:
+            both = np.sort(np.concatenate([code, head[self.edge] * n + tail[self.edge]]))
+            self._link_code = both[run_starts(both)]
+            link = np.searchsorted(self._link_code, code)
+        else:
+            self._link_code, link = code, np.arange(len(code))
+        self.link_tail = self._link_code // max(n, 1)
+        self.link_head = self._link_code - self.link_tail * n
+        self.link_start = offsets(self.link_tail, n)
+        self.degree = np.diff(self.link_start)
+        self.arcs = Arcs(self, link, weight[self.edge])
+
+    @property
+    def unweighted(self) -> bool:
+        return bool(self.lightest == self.heaviest > 0)
+
+    @cached_property
+    def links(self) -> Arcs:
+        count = len(self.link_tail)
+        return Arcs(self, np.arange(count), np.zeros(count, np.int64))
+
+    @cached_property
+    def reversed_arcs(self) -> Arcs:
+        return self.arcs.reversed() if self.directed else self.arcs
+
+    @cached_property
+    def opposite(self) -> Array:
+        """For each directed link, the id of its other direction."""
+        return np.argsort(self.link_head * self.n + self.link_tail)
+
+    @cached_property
+    def component(self) -> Array:
+        """The first node of each node's component. For bookkeeping; no node knows it."""
+        return _components(self.link_start, self.link_head, np.full(self.n, -1), np.empty(self.n, np.int64))
+
+    def no_distances(self, count: int | None = None) -> Array:
+        return np.full(self.n if count is None else count, self.infinity, self.dtype)
+
+    def link_between(self, senders: Array, receivers: Array) -> Array:
+        """Return the ids of these directed links, all of which must exist."""
+        links = np.empty(len(senders), np.int64)
+        bad = _find_links(
+            self.link_start, self.link_head, np.ascontiguousarray(senders), np.ascontiguousarray(receivers), links
+        )
+        if bad >= 0:
+            raise ModelViolation(
+                f"node {self.name(senders[bad])} sends to {self.name(receivers[bad])}, which is not its neighbour"
+            )
+        return links
+
+    def between(self, tails: Array, heads: Array) -> Arcs:
+        """Return these directed links as arcs of weight zero."""
+        return Arcs(self, np.sort(self.link_between(tails, heads)), np.zeros(len(tails), np.int64))
+
+    def name(self, node: int) -> str:
+        return repr(self.labels[node]) if 0 <= node < self.n else f"id {node}"
+
+    def link_name(self, link: int) -> str:
+        return f"{self.name(self.link_tail[link])} -> {self.name(self.link_head[link])}"
+
+
+def _merge_parallel(code: Array, weight: Array, edges: Array) -> tuple[Array, Array, Array]:
+    """Return the distinct codes, with the lightest edge and second lightest weight of each."""
+    edges = edges[np.argsort(code[edges], kind="stable")]
+    first = run_starts(code[edges])
+    spare = np.full(np.count_nonzero(first), infinity(weight), weight.dtype)
+    if len(spare) < len(edges):
+        edges = edges[np.lexsort((weight[edges], code[edges]))]
+        second = np.flatnonzero(first[:-1] & ~first[1:]) + 1
+        spare[np.cumsum(first)[second] - 1] = weight[edges[second]]
+        edges = edges[first]
+    return code[edges], edges, spare
+
+
+@kernel
+def _find_links(start: Array, head: Array, senders: Array, receivers: Array, links: Array) -> int:
+    for i in range(len(senders)):
+        if not 0 <= senders[i] < len(start) - 1:
+            return i
+        low, high = start[senders[i]], start[senders[i] + 1]
+        end = high
+        while low < high:
+            middle = (low + high) >> 1
+            if head[middle] < receivers[i]:
+                low = middle + 1
+            else:
+                high = middle
+        if low == end or head[low] != receivers[i]:
+            return i
+        links[i] = low
+    return -1
+
+
+@kernel
+def _components(start: Array, head: Array, component: Array, stack: Array) -> Array:
+    for first in range(len(component)):
+        if component[first] >= 0:
+            continue
+        component[first] = stack[0] = first
+        size = 1
+        while size:
+            size -= 1
+            node = stack[size]
+            for link in range(start[node], start[node + 1]):
+                if component[head[link]] < 0:
+                    component[head[link]] = first
+                    stack[size] = head[link]
+                    size += 1
+    return component

@@ -1,0 +1,1 @@
+"""Building blocks. Each function runs one phase, or a few, on a simulation."""

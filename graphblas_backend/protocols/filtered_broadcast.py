@@ -1,0 +1,111 @@
+"""Many-source distances by filtered broadcast (Bernstein and Nanongkai, arXiv:1811.03337).
+
+Level i holds a 2**-i sample of the nodes. Its sources search a limited number of hops,
+enough to meet a node of a higher level, whose distances everybody has already. Such a
+hub floods its distance from the source, and a node passes on only what improves on all
+it has heard. Hubs take turns in random waves of doubling size, which leaves O(log n)
+improvements for each node, source and wave.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Array
+from ..channel import Channel
+from ..engine import Simulation
+from ..messages import Batch, Field, Format, Inbox
+from ..phases import Protocol
+from .casts import agree
+from .labels import Labels
+from .lockstep import HopLimited, Outboxes
+from .search import Search
+from .timetable import Timetable
+from .tree import Tree
+
+
+def hop_limit(level: int, nodes: int) -> int:
+    """Return a length that the next level misses on some of n**2 paths with chance below 1/n."""
+    return math.ceil(3 * math.log(max(nodes, 2)) * 2 ** (level + 1)) + 1
+
+
+def filtered_broadcast(sim: Simulation, tree: Tree, channel: Channel, sources: Array, *, dense: bool) -> Labels:
+    """Return distances from the sources and the hubs: never too small, and exact with high probability."""
+    net, nodes = sim.net, np.flatnonzero(tree.members[channel.host])
+    most = net.n * channel.crowd  # No node knows how many virtual nodes there are.
+    key, top = Field.up_to(most), next(i for i in range(64) if hop_limit(i, most) >= most)
+    level = np.full(channel.size, -1)
+    level[nodes] = np.minimum(top, -np.log2(1 - sim.coins("levels", nodes)))
+    wanted = level > 0
+    wanted[sources] = True
+
+    def table(keys: Array) -> Labels:
+        return Labels(sim, net.dtype, size=channel.size, keys=keys if dense else None)
+
+    known = table(np.flatnonzero(wanted))
+    for i in range(top, -1, -1):
+        starts = np.flatnonzero(wanted & (level == i))
+        count = count_sources(sim, tree, channel, starts)
+        active = tree.only(count > 0)
+        search = Search(sim, channel, table(starts), key=key)
+        search.seed(starts, starts)
+        near = HopLimited(sim, search, min(most, hop_limit(i, most)), count)
+        sim.run(f"level {i}: near", near, active.when_quiet(near.bound))
+        at, source, slot = search.labels.entries()
+        distance, far = search.labels.value[slot], table(starts)
+        for wave in range(top, i, -1):
+            hubs = level[at] == wave
+            flood = _Flood(sim, search, known, far, at[hubs], source[hubs], distance[hubs], count)
+            sim.run(f"level {i}: wave {top - wave + 1}", flood, active.when_quiet())
+        known.offer(at, source, distance)
+        at, source, slot = far.entries()
+        known.offer(at, source, far.value[slot])
+    return known
+
+
+def count_sources(sim: Simulation, tree: Tree, channel: Channel, sources: Array) -> Array:
+    hosted = np.bincount(channel.host[sources], minlength=sim.net.n)
+    return agree(sim, "count sources", tree, "plus", Field.up_to(sim.net.n * channel.crowd), hosted, 0)
+
+
+def random_starts(sim: Simulation, search: Search, nodes: Array, keys: Array, count: Array) -> Array:
+    """Draw start rounds that spread ``count`` floods over the time they need on one link."""
+    window = count[search.channel.host[nodes]] // search.fit + 1
+    return 1 + (sim.coins("delays", nodes, keys) * window).astype(np.int64)
+
+
+class _Flood(Protocol):
+    """Hubs flood ``(source, hub, distance to the hub)``, each after a random delay."""
+
+    def __init__(
+        self, sim: Simulation, search: Search, known: Labels, best: Labels,
+        hubs: Array, sources: Array, distances: Array, count: Array,
+    ) -> None:  # fmt: skip
+        key = search.format.fields["key"]
+        self._format = Format({"source": key, "hub": key, "distance": sim.net.distance})
+        self._known, self._best, self._longest = known, best, sim.net.longest
+        self._hubs, self._hosts = hubs, search.channel.host[hubs]
+        self._items = self._format.pack(len(hubs), sources, hubs, distances)
+        self._starts = Timetable(np.arange(len(hubs)), random_starts(sim, search, hubs, sources, count))
+        self._outboxes = Outboxes(sim, search, self._format)
+
+    def _filter(self, nodes: Array, items: Array) -> None:
+        through = self._format.read(items, "distance") + self._known.values_at(nodes, items[:, 1])
+        through[through > self._longest] = self._best.infinity
+        better = self._best.offer(nodes, items[:, 0], through)
+        self._outboxes.push(nodes[better], items[better])
+
+    def send(self, round: int) -> Sequence[Batch]:
+        if len(due := self._starts.due(round)):
+            self._filter(self._hubs[due], self._items[due])
+        return self._outboxes.send()
+
+    def receive(self, inbox: Inbox) -> None:
+        self._filter(inbox.receiver, inbox.payload)
+
+    def waiting(self) -> Array:
+        return self._hosts[self._starts.remaining()]
+
+    def alarm(self, round: int) -> int:
+        return self._starts.alarm(round)

@@ -1,0 +1,91 @@
+"""Bellman-Ford with first-in, first-out queues: limited in hops, or with delayed starts."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import NEVER, NOBODY, Array
+from ..engine import Simulation
+from ..messages import Batch, Format, Inbox
+from ..phases import Protocol
+from .queues import Queues
+from .search import Search
+from .timetable import Timetable
+
+_ALL = 1 << 31
+
+
+class Outboxes:
+    """One queue for each real node, shared by the virtual nodes that it hosts."""
+
+    def __init__(self, sim: Simulation, search: Search, format: Format) -> None:
+        self._channel, self._format = search.channel, format
+        self._fit = sim.fit(format, search.channel)
+        self._queues = Queues(sim, sim.net.n, len(format.fields) + 1)
+
+    def push(self, senders: Array, payload: Array) -> None:
+        speaks = self._channel.start[senders] < self._channel.start[senders + 1]
+        self._queues.push(self._channel.host[senders[speaks]], np.column_stack([senders, payload])[speaks])
+
+    def send(self) -> Sequence[Batch]:
+        _, items = self._queues.pop(self._fit)
+        return (Batch(self._channel, self._format, items[:, 0].copy(), items[:, 1:].copy()),)
+
+
+class HopLimited(Protocol):
+    """Run a seeded search for exactly ``hops`` steps, which gives the best paths of that many edges.
+
+    A step is long enough for a host to send a label for each of ``sources`` keys, a
+    count that the nodes know. So this takes O(hops * sources) rounds with any weights.
+    """
+
+    def __init__(self, sim: Simulation, search: Search, hops: int, sources: Array) -> None:
+        self._search, self._hops = search, hops
+        self._outboxes = Outboxes(sim, search, search.format)
+        self._step = np.maximum(1, -(-sources * search.channel.crowd // search.fit))
+        self.bound = hops * self._step
+        self._lengths = np.unique(self._step).tolist()
+        self._round = 0
+
+    def send(self, round: int) -> Sequence[Batch]:
+        self._round = round
+        if any((round - 1) % length == 0 for length in self._lengths) and len(hosts := self._search.pending()):
+            due = ((round - 1) % self._step[hosts] == 0) & (round <= self.bound[hosts])
+            self._outboxes.push(*self._search.announce(_ALL, due.astype(np.int64)))
+        return self._outboxes.send()
+
+    def receive(self, inbox: Inbox) -> None:
+        self._search.receive(inbox)
+
+    def _next_step(self, hosts: Array) -> Array:
+        return -(-self._round // self._step[hosts]) * self._step[hosts] + 1
+
+    def waiting(self) -> Array:
+        hosts = self._search.pending()
+        return hosts[self._next_step(hosts) <= self.bound[hosts]]
+
+    def alarm(self, round: int) -> int:
+        return int(self._next_step(self.waiting()).min(initial=NEVER))
+
+
+class Staggered(Protocol):
+    """Run a search whose sources start in the given rounds, each under its own id."""
+
+    def __init__(self, sim: Simulation, search: Search, sources: Array, starts: Array) -> None:
+        self._search, self._starts = search, Timetable(sources, starts)
+        self._outboxes = Outboxes(sim, search, search.format)
+
+    def send(self, round: int) -> Sequence[Batch]:
+        if len(sources := self._starts.due(round)):
+            self._search.seed(sources, sources)
+        self._outboxes.push(*self._search.announce(_ALL, NOBODY))
+        return self._outboxes.send()
+
+    def receive(self, inbox: Inbox) -> None:
+        self._search.receive(inbox)
+
+    def waiting(self) -> Array:
+        return self._search.channel.host[self._starts.remaining()]
+
+    def alarm(self, round: int) -> int:
+        return self._starts.alarm(round)

@@ -1,0 +1,161 @@
+"""Many items at once, each forwarded hop by hop, queueing where they share a link."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..arrays import NOBODY, Array
+from ..channel import Channel
+from ..engine import Simulation
+from ..errors import ModelViolation
+from ..messages import Batch, Format, Inbox
+from ..phases import Ending, Protocol
+from .casts import PING
+from .queues import Queues
+from .tree import Tree
+
+Step = Callable[[Array, Array, Array], Array]
+"""Maps ``(nodes, items, senders)`` to the neighbour that each item goes to next, or -1.
+
+It may rewrite the items. The sender is -1 where an item starts.
+"""
+
+
+class Pipeline(Protocol):
+    """Every port sends as many of its queued items as fit. ``arrive`` takes the inboxes."""
+
+    def __init__(self, sim: Simulation, channel: Channel, format: Format, arrive: Callable[[Inbox], None]) -> None:
+        self.queues = Queues(sim, len(channel.owner), len(format.fields))
+        self._channel, self._format, self._arrive = channel, format, arrive
+        self._fit = sim.fit(format, channel)
+
+    def send(self, round: int) -> Sequence[Batch]:
+        return (Batch(self._channel, self._format, *self.queues.pop(self._fit)),)
+
+    def receive(self, inbox: Inbox) -> None:
+        self._arrive(inbox)
+
+
+def relay(
+    sim: Simulation, name: str, ending: Ending | None, format: Format, nodes: Array, items: Array, step: Step
+) -> tuple[Array, Array]:
+    """Forward items from ``nodes`` as ``step`` directs. Return where they stopped, and the items."""
+    stopped_at, stopped = [NOBODY], [items[:0]]
+
+    def forward(nodes: Array, items: Array, senders: Array) -> None:
+        onward = step(nodes, items, senders)
+        stop = onward < 0
+        if np.count_nonzero(stop):
+            stopped_at.append(nodes[stop])
+            stopped.append(items[stop])
+            nodes, items, onward = nodes[~stop], items[~stop], onward[~stop]
+        pipeline.queues.push(sim.net.link_between(nodes, onward), items)
+
+    pipeline = Pipeline(sim, sim.direct, format, lambda inbox: forward(inbox.receiver, inbox.payload, inbox.sender))
+    forward(nodes, items.copy(), np.full(len(nodes), -1))
+    sim.run(name, pipeline, ending)
+    return np.concatenate(stopped_at), np.concatenate(stopped)
+
+
+def pass_token(
+    sim: Simulation, name: str, format: Format, start: int, token: Array, pointer: Callable[[Array, Array], Array]
+) -> tuple[list[int], Array]:
+    """Pass one token until it stops or is back at the start. Return the nodes that it saw, and the token."""
+    visited: list[int] = []
+
+    def step(nodes: Array, items: Array, senders: Array) -> Array:
+        if visited and nodes[0] == start:
+            return np.array([-1])
+        visited.append(int(nodes[0]))
+        onward = pointer(nodes, items)
+        return np.where(onward == nodes, -1, onward)
+
+    return visited, relay(sim, name, None, format, np.array([start]), token, step)[1]
+
+
+class Trail:
+    """From which child each node heard of each address, so that a root can write back."""
+
+    def __init__(self, sim: Simulation) -> None:
+        self._sim = sim
+        self._codes, self._children = [NOBODY], [NOBODY]
+
+    def note(self, nodes: Array, addresses: Array, children: Array) -> None:
+        self._sim.memory.take(48 * len(nodes), "the way back down the tree")
+        self._codes.append(addresses * self._sim.net.n + nodes)
+        self._children.append(children)
+
+    def descend(self, name: str, ending: Ending, format: Format, roots: Array, items: Array) -> tuple[Array, Array]:
+        """Carry items to the nodes named in their first field. Return those nodes, and the items."""
+        codes, first = np.unique(np.concatenate(self._codes), return_index=True)
+        codes, children = np.append(codes, -1), np.append(np.concatenate(self._children)[first], -1)
+
+        def step(nodes: Array, items: Array, _: Array) -> Array:
+            wanted = items[:, 0] * self._sim.net.n + nodes
+            at = codes[:-1].searchsorted(wanted)
+            return np.where(codes[at] == wanted, children[at], -1)
+
+        return relay(self._sim, name, ending, format, roots, items, step)
+
+
+def gather(
+    sim: Simulation, name: str, tree: Tree, format: Format, nodes: Array, items: Array, trail: Trail | None = None
+) -> Array:
+    """Bring all items to the root. A trail notes the addresses in their first field."""
+
+    def step(nodes: Array, items: Array, senders: Array) -> Array:
+        if trail:
+            trail.note(nodes, items[:, 0], senders)
+        return tree.parent[nodes]
+
+    return relay(sim, name, tree.when_quiet(), format, nodes, items, step)[1]
+
+
+def branches_to(sim: Simulation, tree: Tree, listeners: Array) -> Channel:
+    """Return the part of the tree that leads down to the listeners, who ask for it."""
+    asked = np.zeros(sim.net.n, bool)
+    parents, children = [NOBODY], [NOBODY]
+
+    def step(nodes: Array, _: Array, senders: Array) -> Array:
+        parents.append(nodes[senders >= 0])
+        children.append(senders[senders >= 0])
+        onward, first = np.full(len(nodes), -1), np.unique(nodes, return_index=True)[1]
+        first = first[~asked[nodes[first]]]
+        onward[first] = tree.parent[nodes[first]]
+        asked[nodes] = True
+        return onward
+
+    relay(sim, "listeners", tree.after(tree.depth), PING, listeners, PING.pack(len(listeners), 1), step)
+    return Channel.along(sim.net.between(np.concatenate(parents), np.concatenate(children)))
+
+
+def publish(
+    sim: Simulation,
+    name: str,
+    tree: Tree,
+    branches: Channel,
+    listeners: Array,
+    format: Format,
+    nodes: Array,
+    items: Array,
+) -> Array:
+    """Give every listener all the items, by way of the root.
+
+    The listeners end up with equal copies. To save memory one copy is returned, after
+    a check that each listener received as many items, with the same checksum.
+    """
+    items = gather(sim, f"{name}: up", tree, format, nodes, items)
+    received = np.zeros(sim.net.n, np.int64)
+    speaks = np.diff(branches.start) > 0
+
+    def hold(nodes: Array, items: Array) -> None:
+        np.add.at(received, nodes, items[:, -1] + 1)
+        onward = speaks[nodes]
+        pipeline.queues.push(nodes[onward], items.compress(onward, axis=0))
+
+    pipeline = Pipeline(sim, branches, format, lambda inbox: hold(inbox.receiver, inbox.payload))
+    hold(np.repeat(tree.roots, len(items)), items)
+    sim.run(f"{name}: down", pipeline, tree.when_quiet())
+    if (received[listeners] != received[tree.roots]).any():
+        raise ModelViolation(f"phase {name!r} did not reach every listener")
+    return items

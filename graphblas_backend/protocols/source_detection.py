@@ -1,0 +1,67 @@
+"""Source detection: every node learns its nearest few nodes, and no others."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import NEVER, Array, kernel
+from ..channel import Channel
+from ..engine import Simulation
+from ..messages import Batch, Field, Inbox
+from ..phases import Protocol
+from .labels import Labels
+from .search import Search
+from .tree import Tree
+
+
+def nearest_sources(
+    sim: Simulation, tree: Tree, channel: Channel, count: int, distance: Field, limit: Any = None
+) -> tuple[Labels, tuple[Array, Array]]:
+    """Search from all members, with each node passing on only its ``count`` smallest labels.
+
+    Weights are positive integers, so this takes at most ``count`` rounds plus the largest
+    distance. Returns all labels that were heard, and each node's nearest sources in
+    the layout of :meth:`Labels.keys_by_node`.
+    """
+    net, sources = sim.net, np.flatnonzero(tree.members)
+    search = Search(sim, channel, Labels(sim, np.int64, parents=True), distance=distance, key=net.id, limit=limit)
+    search.seed(sources, sources)
+    detection = _Detection(sim, search, count)
+    sim.run("nearest sources", detection, tree.when_quiet())
+    keys = np.sort(detection.keys, axis=1)
+    return search.labels, (np.append(0, np.cumsum((keys != NEVER).sum(axis=1))), keys[keys != NEVER])
+
+
+class _Detection(Protocol):
+    def __init__(self, sim: Simulation, search: Search, count: int) -> None:
+        self._search = search
+        self.keys, self._distances = (sim.memory.array((sim.net.n, count), "nearest sources", NEVER) for _ in range(2))
+        self._worst = np.zeros(sim.net.n, np.int64)
+
+    def send(self, round: int) -> Sequence[Batch]:
+        ((channel, format, senders, payload),) = self._search.send(round)
+        keep = _admit(self.keys, self._distances, self._worst, senders, payload, np.zeros(len(senders), bool))
+        return (Batch(channel, format, senders[keep], payload[keep]),)
+
+    def receive(self, inbox: Inbox) -> None:
+        self._search.receive(inbox)
+
+
+@kernel
+def _admit(keys: Array, distances: Array, worst: Array, nodes: Array, payload: Array, keep: Array) -> Array:
+    """Enter each label in its node's list, in place of its own key or else of the worst."""
+    for i in range(len(nodes)):
+        node, key, distance = nodes[i], payload[i, 0], payload[i, 1]
+        place = worst[node]
+        if (distance, key) > (distances[node, place], keys[node, place]):
+            continue
+        for at in range(keys.shape[1]):
+            if keys[node, at] == key:
+                place = at
+        keys[node, place], distances[node, place], keep[i] = key, distance, True
+        for at in range(keys.shape[1]):
+            if (distances[node, at], keys[node, at]) > (distances[node, place], keys[node, place]):
+                place = at
+        worst[node] = place
+    return keep

@@ -1,0 +1,204 @@
+"""Leader election and a breadth-first spanning tree in each component, in O(D) rounds."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import NEVER, NOBODY, Array, kernel, run_starts
+from ..channel import Channel
+from ..engine import Simulation
+from ..messages import Batch, Field, Format, Inbox
+from ..network import Network
+from ..phases import Ending, Protocol, Scheduled
+from .termination import Silence
+
+_KIND = Field(2)
+
+
+@dataclass(frozen=True)
+class Tree:
+    """A rooted tree in each component that takes part.
+
+    A node knows its ``parent`` (-1 for none), its children, its ``level`` (-1 off the
+    tree) and the ``depth`` of its tree. The ``members`` are the nodes of those
+    components: they keep time by the depth, whether or not the tree reaches them.
+    """
+
+    net: Network
+    parent: Array
+    level: Array
+    depth: Array
+    members: Array
+
+    @cached_property
+    def roots(self) -> Array:
+        return np.flatnonzero(self.members & (self.level == 0))
+
+    @cached_property
+    def roots_by_depth(self) -> list[Array]:
+        roots = self.roots[np.argsort(self.depth[self.roots], kind="stable")]
+        return np.split(roots, np.flatnonzero(run_starts(self.depth[roots])))[1:]
+
+    @cached_property
+    def below(self) -> Array:
+        """How many levels there are under each node's own."""
+        return self.depth - self.level
+
+    @cached_property
+    def up(self) -> Channel:
+        children = np.flatnonzero(self.parent >= 0)
+        return Channel.along(self.net.between(children, self.parent[children]))
+
+    @cached_property
+    def down(self) -> Channel:
+        children = np.flatnonzero(self.parent >= 0)
+        return Channel.along(self.net.between(self.parent[children], children))
+
+    def only(self, members: Array) -> Tree:
+        """Return the tree of the components that go on, while the others rest."""
+        members = members & self.members
+        return self if np.array_equal(members, self.members) else replace(self, members=members)
+
+    def after(self, rounds: Array | int) -> Ending:
+        """End a phase after a number of rounds that the members know."""
+        return Scheduled(np.where(self.members & (self.net.degree > 0), rounds, 0))
+
+    def when_quiet(self, bound: Array | int = NEVER) -> Ending:
+        """End a phase once it is found to be over, or after ``bound`` rounds."""
+        return Silence(self, bound)
+
+
+def scramble(ids: Array, bits: int) -> Array:
+    """Permute ids by a fixed rule, so that ids in a row do not win contests in a row."""
+    mask = (1 << bits) - 1
+    for factor in (0x3C6EF35F, 0x2545F491, 0x1B873593):
+        ids = (ids * factor + 0x5851F42D) & mask
+        ids ^= ids >> ((bits + 1) // 2)
+    return ids
+
+
+def spanning_tree(sim: Simulation, root: int | None = None) -> Tree:
+    """Span the component of ``root``, or every component from a leader that it elects."""
+    election = _Election(sim, np.arange(sim.net.n) if root is None else np.array([root]))
+    sim.run("spanning tree", election, Scheduled(election.end))
+    members = election.depth >= 0
+    return Tree(sim.net, election.parent, election.level, np.maximum(election.depth, 0), members)
+
+
+class _Election(Protocol):
+    """Candidates flood their names, and a node joins the best wave that has reached it.
+
+    Two rounds after joining, a node knows its children; it echoes once they all have.
+    Only the best wave can echo home, and its root then floods the depth.
+    """
+
+    def __init__(self, sim: Simulation, candidates: Array) -> None:
+        n, id = sim.net.n, sim.net.id
+        self._sim = sim
+        self._join = Format({"kind": _KIND, "leader": id, "parent": id})
+        self._echo = Format({"kind": _KIND, "leader": id, "depth": id})
+        self._done = Format({"kind": _KIND, "depth": id})
+        self.parent, self.level, self.depth = np.full(n, -1), np.full(n, -1), np.full(n, -1)
+        self.end = np.zeros(n, np.int64)
+        self._leader = np.full(n, NEVER)
+        self._leader[candidates] = scramble(candidates, id.bits)
+        self.level[candidates] = 0
+        self._unheard = np.zeros(n, np.int64)  # Children yet to echo; -1 once the node itself has.
+        self._deepest = np.zeros(n, np.int64)
+        self._joining, self._joined, self._settled = candidates, NOBODY, NOBODY
+        self._echoed = self._telling = NOBODY
+
+    def send(self, round: int) -> Sequence[Batch]:
+        sim, batches = self._sim, []
+        due = np.concatenate([self._settled, self._echoed])
+        joining = self._joining
+        self._settled, self._joined, self._joining, self._echoed = self._joined, joining, NOBODY, NOBODY
+        if len(joining):
+            parent = np.where(self.parent[joining] < 0, joining, self.parent[joining])
+            payload = self._join.pack(len(joining), 0, self._leader[joining], parent)
+            batches.append(Batch(sim.neighbours, self._join, joining, payload))
+        if len(due) and len(ready := due[: _ready(due, self.level, self._unheard, round)]):
+            is_root = self.parent[ready] < 0
+            if np.count_nonzero(is_root):
+                self._learn_depth(ready[is_root], self._deepest[ready[is_root]], round - 1)
+                ready = ready[~is_root]
+            ready.sort()
+            payload = self._echo.pack(len(ready), 1, self._leader[ready], self._deepest[ready])
+            batches.append(sim.unicast(self._echo, ready, self.parent[ready], payload))
+        if len(telling := self._telling):
+            self._telling = NOBODY
+            payload = self._done.pack(len(telling), 2, self.depth[telling])
+            batches.append(Batch(sim.neighbours, self._done, telling, payload))
+        return batches
+
+    def receive(self, inbox: Inbox) -> None:
+        format, payload, nodes = inbox.batch.format, inbox.batch.payload, inbox.receiver
+        if format is self._join:
+            fresh = np.empty(len(nodes), np.int64)
+            count = _join(
+                inbox.message, nodes, inbox.batch.ports, payload, inbox.round,
+                self._leader, self.parent, self.level, self._unheard, self._deepest, fresh,
+            )  # fmt: skip
+            self._joining = np.sort(fresh[:count])
+        elif format is self._echo:
+            _hear_echoes(inbox.message, nodes, payload, self._leader, self._unheard, self._deepest)
+            self._echoed = nodes
+        else:
+            from_parent = self.parent[nodes] == inbox.sender
+            self._learn_depth(nodes[from_parent], payload[inbox.message[from_parent], 1], inbox.round)
+
+    def _learn_depth(self, nodes: Array, depth: Array, round: int) -> None:
+        below = depth - self.level[nodes]
+        self.depth[nodes] = depth
+        self.end[nodes] = (round + below) * (depth > 0)
+        self._telling = np.concatenate([self._telling, nodes[below > 0]])
+
+    def alarm(self, round: int) -> int:
+        return round + 1 if len(self._settled) or len(self._joined) else NEVER
+
+
+@kernel
+def _join(
+    message: Array, receiver: Array, sender: Array, payload: Array, round: int,
+    leader: Array, parent: Array, level: Array, unheard: Array, deepest: Array, fresh: Array,
+) -> int:  # fmt: skip
+    count = 0
+    for i in range(len(message)):
+        node, wave = receiver[i], payload[message[i], 1]
+        if wave < leader[node]:
+            if level[node] != round:
+                fresh[count] = node
+                count += 1
+            leader[node], parent[node], unheard[node] = wave, sender[message[i]], 0
+            level[node] = deepest[node] = round
+        elif wave == leader[node] and payload[message[i], 2] == node:
+            unheard[node] += 1
+    return count
+
+
+@kernel
+def _hear_echoes(
+    message: Array, receiver: Array, payload: Array, leader: Array, unheard: Array, deepest: Array
+) -> None:
+    for i in range(len(message)):
+        node = receiver[i]
+        if payload[message[i], 1] == leader[node]:
+            unheard[node] -= 1
+            deepest[node] = max(deepest[node], payload[message[i], 2])
+
+
+@kernel
+def _ready(nodes: Array, level: Array, unheard: Array, round: int) -> int:
+    """Move the nodes that echo in this round to the front, and count them."""
+    count = 0
+    for i in range(len(nodes)):
+        node = nodes[i]
+        if unheard[node] == 0 and level[node] + 3 <= round:
+            unheard[node] = -1
+            nodes[count] = node
+            count += 1
+    return count
