@@ -1,0 +1,1 @@
+"""Whole algorithms, each a short sequence of protocols."""

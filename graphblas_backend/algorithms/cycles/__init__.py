@@ -1,0 +1,1 @@
+"""Shortest cycles, overall and through each node, and cycles of a given length."""

@@ -1,0 +1,100 @@
+"""The exact minimum weight cycle without an all-pairs table: search to a radius, and double it."""
+
+import numpy as np
+
+from ...arrays import NEVER, Array
+from ...channel import Channel
+from ...engine import Simulation
+from ...messages import Field
+from ...network import Arcs, infinity
+from ...protocols.casts import agree
+from ...protocols.closing import ClosingEdges, Closings, closing_arcs, local_cycles
+from ...protocols.labels import Labels
+from ...protocols.peeling import peel
+from ...protocols.search import Search
+from ...protocols.tree import Tree, spanning_tree
+from ..request import Request
+from .answers import Champion, Cycle
+from .precedence import precedence
+
+_ROUNDING = 1e-9
+
+
+def bounded(sim: Simulation, request: Request) -> Cycle:
+    net, tree, champion = sim.net, spanning_tree(sim), Champion(sim, routes=request.routes)
+    if net.lightest == 0:
+        # No radius would confine a search among zero weights, so there it counts hops.
+        _double(sim, tree, champion, net.arcs.where(net.arcs.weight == 0).weighted(1), weightless=True)
+    _double(sim, tree.only(champion.length > 0), champion, net.arcs, weightless=False)
+    return champion.read()
+
+
+def _double(sim: Simulation, tree: Tree, champion: Champion, arcs: Arcs, *, weightless: bool) -> None:
+    """Double the radius until the lightest cycle found lies within it, which proves it the lightest."""
+    net, (keys, key) = sim.net, precedence(sim.net)
+    distance, longest = (
+        (Field.up_to(2 * net.n), 2 * net.n)
+        if weightless
+        else (net.distance, net.longest / 2 if net.distance.is_float else net.longest)
+    )
+    core, local, none = peel(sim, tree, arcs), local_cycles(net, keys), infinity(arcs.weight)
+    guess = _lower_bound(core, longest)
+    if not weightless:
+        guess[local.node] = np.minimum(guess[local.node], local.length)
+    radius = agree(sim, "first radius", tree, "min", distance, guess, none)
+    while len((tree := tree.only(radius < none)).roots):
+        radius = np.where(tree.members, radius, 0)
+        near = core.where(tree.members[core.tail] & (core.weight <= radius[core.tail]))
+        labels, found = _cycles_within(sim, tree, near, radius, keys, key, distance)
+        if weightless:
+            lightest = champion.consider(tree, found._replace(length=np.zeros(len(found.node), net.dtype)), labels, key)
+            larger = np.minimum(2 * radius, longest)
+        else:
+            lightest = champion.consider(tree, found.join(local), labels, key, at_most=radius)
+            enough = lightest * (1 + _ROUNDING) if distance.is_float else lightest
+            larger = np.minimum(np.minimum(2 * radius, longest), enough)
+        radius = np.where(tree.members & (lightest > radius), larger, none)
+
+
+def _lower_bound(core: Arcs, longest: float) -> Array:
+    """Return each node's idea of a first radius: its two lightest edges, if it is a junction.
+
+    A core without junctions is made of rings, and is best searched in one go.
+    """
+    net, first = core.net, core.lightest_out()
+    ways = np.bincount(core.tail, minlength=net.n) + np.bincount(core.head, minlength=net.n)
+    if net.directed:
+        second = core.reversed().lightest_out()
+    else:
+        ties = np.bincount(core.tail[core.weight == first[core.tail]], minlength=net.n)
+        second = np.where(ties > 1, first, core.where(core.weight > first[core.tail]).lightest_out())
+    is_junction = (ways > (2 if net.directed else 4)) & (first + second > 0)
+    return np.where(ways == 0, first, np.where(is_junction, first + second, longest))
+
+
+def _cycles_within(
+    sim: Simulation, tree: Tree, arcs: Arcs, radius: Array, keys: Array, key: Field, distance: Field
+) -> tuple[Labels, Closings]:
+    """Return candidates among which is the lightest cycle, if it weighs at most ``radius``."""
+    if sim.net.directed:
+        limit, searched = radius, arcs.reversed()
+    else:  # The two ends of some edge of the cycle are each within half of it.
+        limit = radius / 2 if distance.is_float else radius // 2
+        searched = arcs.where(arcs.weight <= limit[arcs.tail])
+    labels, lightest = Labels(sim, arcs.weight.dtype, parents=True), searched.lightest_out()
+    search = Search(
+        sim,
+        Channel.along(searched),
+        labels,
+        distance=distance,
+        key=key,
+        limit=limit,
+        speak=limit - lightest,
+        keys=(keys + 1, NEVER),
+    )
+    sources = np.flatnonzero(lightest < labels.infinity)
+    search.seed(sources, keys[sources])
+    sim.run("search within the radius", search, tree.when_quiet())
+    if sim.net.directed:
+        return labels, closing_arcs(sim, tree, arcs, labels, keys, key, distance)
+    return labels, ClosingEdges(sim, arcs.where(arcs.tail < arcs.head), labels, key, distance).run(tree)

@@ -1,0 +1,103 @@
+"""Set up the shortest cycle through a node on demand, from what the nodes kept."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array, least_per_group
+from ...engine import Simulation
+from ...messages import FLAG, Format
+from ...protocols.casts import seek
+from ...protocols.labels import Labels
+from ...protocols.next_hops import NextHops
+from ...protocols.relay import pass_token, relay
+from ..request import Request
+from .all_pairs import cycles_through
+from .answers import build_cycles
+
+
+@dataclass(frozen=True)
+class Tables:
+    """A node keeps a next hop for each cycle that it lies on."""
+
+    tables: NextHops
+
+    @classmethod
+    def prepare(cls, sim: Simulation, request: Request) -> "Tables":
+        _, won, labels, tree = cycles_through(sim, request)
+        return cls(build_cycles(sim, tree, won, labels, sim.net.id))
+
+    def words(self) -> Array:
+        return 2 * self.tables.sizes()
+
+    def trace(self, sim: Simulation, node: int) -> list[int] | None:
+        token = np.array([[node]])
+        if self.tables.get(token[0], token[0])[0] < 0:
+            return None
+        format = Format({"through": sim.net.id})
+        return pass_token(
+            sim, "around the cycle", format, node, token, lambda at, items: self.tables.get(at, items[:, 0])
+        )[0]
+
+
+@dataclass(frozen=True)
+class OnTheFly:
+    """A node keeps its all-pairs routing table, and its own cycle's ``(near, far, depth of near)``.
+
+    ``near`` is the end of the closing edge that is fewer hops away. While the token goes
+    on from there, another can set the pointers behind it, at no cost in rounds.
+    """
+
+    labels: Labels
+    closing: Array
+
+    @classmethod
+    def prepare(cls, sim: Simulation, request: Request) -> "OnTheFly":
+        _, won, labels, tree = cycles_through(sim, request)
+        id = sim.net.id
+        format = Format({"near": id, "far": id, "depth": id, "through": id, "cross": FLAG})
+
+        def climb(at: Array, items: Array, _: Array) -> Array:
+            cross = items[:, 4] == 1
+            onward = np.where(cross, items[:, 0], labels.parents_at(at, items[:, 3]))
+            items[:, 2] += ~cross & (onward >= 0)
+            items[:, 4] = 0
+            return onward
+
+        away = won.take(won.node != won.key)
+        own = format.pack(len(won.node), won.node, won.partner, 0, won.key, 0)
+        across = format.pack(len(away.node), away.partner, away.node, 0, away.key, 1)
+        starts, items = np.append(won.node, away.node), np.concatenate([own, across])
+        nodes, items = relay(sim, "store the closing edges", tree.when_quiet(), format, starts, items, climb)
+        closing, nearer = np.full((sim.net.n, 3), -1), least_per_group(nodes, items[:, 2])
+        closing[nodes[nearer]] = items[nearer, :3]
+        return cls(labels, closing)
+
+    def words(self) -> Array:
+        nodes, _, slots = self.labels.entries()
+        return 2 * np.bincount(nodes[self.labels.parent[slots] >= 0], minlength=len(self.closing)) + (
+            self.closing >= 0
+        ).sum(axis=1)
+
+    def trace(self, sim: Simulation, node: int) -> list[int] | None:
+        if self.closing[node, 0] < 0:
+            return None
+        nodes = np.arange(sim.net.n)
+        parent = self.labels.parents_at(nodes, np.full(len(nodes), node))
+        near, far = seek(sim, "find the closing edge", sim.neighbours, node, self.closing[node], parent)
+        if near == far:
+            return [node]
+        following, format = np.full(sim.net.n, -1), Format({"through": sim.net.id, "behind": FLAG})
+
+        def step(at: Array, items: Array, senders: Array) -> Array:
+            behind = items[:, 1] == 1
+            onward = np.where(~behind & (senders < 0), far, parent[at])
+            pointer = np.where(behind, senders, onward)
+            following[at[pointer >= 0]] = pointer[pointer >= 0]
+            return onward
+
+        relay(sim, "around the cycle", None, format, np.array([near, near]), np.array([[node, 0], [node, 1]]), step)
+        cycle = [node]
+        while following[cycle[-1]] != node:
+            cycle.append(int(following[cycle[-1]]))
+        return cycle

@@ -1,0 +1,141 @@
+"""Directed replacement paths in sublinear rounds: Algorithms 1 and 2 of arXiv:2205.14797.
+
+A short detour is found by a search of limited reach. A long one is a chain of such
+searches between landmarks, which the source puts together.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Array
+from ...engine import Simulation
+from ...messages import Format
+from ...protocols.casts import shared
+from ...protocols.labels import Labels
+from ...protocols.lightest import Offers
+from ...protocols.next_hops import GUIDE, KEY, RANK, NextHops
+from ...protocols.relay import Trail, gather
+from ...protocols.scaling import lightest_positive, rounding_pays, scales
+from ...protocols.tree import Tree
+from ..request import Request
+from .answers import Replacements, choose, trace_prefixes
+from .route import Route
+from .skeleton import Skeleton, Waypoints
+
+
+class _Pieces(NamedTuple):
+    """Paths between waypoints, as their ends know them. Lengths include the route before or after."""
+
+    node: Array
+    start: Array
+    end: Array
+    length: Array
+
+    def take(self, which: Array) -> "_Pieces":
+        return _Pieces(*(column[which] for column in self))
+
+
+def reach(n: int, hops: int) -> int:
+    """Return the paper's hop limit n / p."""
+    return math.ceil(max(n ** (2 / 3), math.sqrt(n * hops)))
+
+
+def sampled_detours(sim: Simulation, tree: Tree, route: Route, request: Request) -> Replacements:
+    waypoints = Waypoints(sim, tree, route, reach(sim.net.n, route.hops))
+    labels = _piece_distances(sim, tree, route, waypoints, request)
+    pieces = _pieces(route, waypoints, labels)
+    is_short = np.maximum(pieces.start, pieces.end) <= route.hops
+    short, trail = pieces.take(is_short), Trail(sim)
+    long_lengths, chains = _long_detours(sim, tree, route, waypoints, pieces.take(~is_short), trail, request)
+
+    edges = np.arange(route.hops)
+    at_source = np.full(route.hops, route.nodes[0]), edges, edges + 1, long_lengths
+    offers = Offers(*map(np.concatenate, zip(at_source, short, strict=True)))
+    # As in the paper, the minima travel along the route. A single one can take the tree.
+    line = Tree(sim.net, route.previous, route.index, route.hops * tree.members, tree.members)
+    winners = choose(sim, tree if request.only_best else line, route, offers, request)
+    if not request.routes:
+        return Replacements(route, winners.lengths)
+
+    is_long = winners.offer < route.hops
+    orders = [
+        (chains[edge][rank], edge, chains[edge][rank - 1], rank)
+        for edge in winners.edge[is_long].tolist()
+        for rank in range(1, len(chains[edge]))
+    ]
+    items = np.array(orders, np.int64).reshape(-1, 4)
+    ends, items = trail.descend(
+        "tell the landmarks", tree.when_quiet(), waypoints.order, np.repeat(tree.roots, len(items)), items
+    )
+    won = short.take(winners.offer[~is_long] - route.hops)
+    own = waypoints.order.pack(len(won.node), won.end, winners.edge[~is_long], won.start, 1)
+    ends, items, tables = np.append(ends, won.node), np.concatenate([items, own]), NextHops(sim)
+    starts, tokens = tables.trace(
+        "tables: detours", tree, ends, items[:, 1], lambda at, tokens: labels.parents_at(at, tokens[:, GUIDE]),
+        backward=True, rank=items[:, 3], guide=(waypoints.field, items[:, 2]),
+    )  # fmt: skip
+    first = tokens[:, RANK] == 1
+    trace_prefixes(tables, tree, route, starts[first], tokens[first, KEY])
+    return Replacements(route, winners.lengths, winners.edge, tables)
+
+
+def _piece_distances(sim: Simulation, tree: Tree, route: Route, waypoints: Waypoints, request: Request) -> Labels:
+    """Return distances from the waypoints, within 1 + epsilon. A tag is its source's prefix."""
+    net, arcs, hops = sim.net, route.other_arcs(), waypoints.reach
+    sources = np.append(route.nodes[:-1], waypoints.landmarks)
+    if net.unweighted:
+        return waypoints.search("pieces", arcs.weighted(1), sources, limit=hops, parents=request.routes)
+    assert request.epsilon is not None
+    epsilon, prefix = min(request.epsilon, 1.0), np.where(route.index >= 0, route.prefix, 0)
+    if not rounding_pays(net, hops, epsilon):
+        return waypoints.search("pieces", arcs, sources, limit=None, parents=True, tags=prefix)
+    best = Labels(sim, net.dtype, parents=True, tags=True)
+    for scale in scales(net, shared(tree, lightest_positive(sim, tree)), hops, epsilon):
+        name = f"pieces up to {scale.radius:g}"
+        found = waypoints.search(name, scale.round_up(arcs), sources, limit=scale.limit, parents=True, tags=prefix)
+        nodes, keys, slots = found.entries()
+        # Ties stay with the finer scale, which keeps the parents free of loops.
+        best.offer(nodes, keys, scale.restore(net, found.value[slots]), found.parent[slots], found.tag[slots])
+    return best
+
+
+def _pieces(route: Route, waypoints: Waypoints, labels: Labels) -> _Pieces:
+    net = route.net
+    nodes, start, slots = labels.entries()
+    keep = (waypoints.address[nodes] > 0) & (waypoints.address[nodes] != start)
+    nodes, start, slots = nodes[keep], start[keep], slots[keep]
+    if net.unweighted:
+        length = ((labels.value[slots] + np.where(start <= route.hops, start, 0)) * net.heaviest).astype(net.dtype)
+    else:
+        length = labels.tag[slots].view(net.dtype) + labels.value[slots]
+    length += np.where(route.index[nodes] >= 0, route.suffix[nodes], 0)
+    return _Pieces(nodes, start, waypoints.address[nodes], length).take(length <= net.longest)
+
+
+def _long_detours(
+    sim: Simulation, tree: Tree, route: Route, waypoints: Waypoints, pieces: _Pieces, trail: Trail, request: Request
+) -> tuple[Array, list[list[int]]]:
+    """The source collects the pieces that touch a landmark, and finds each edge's best chain of them."""
+    net, hops = sim.net, route.hops
+    format = Format({"end": waypoints.field, "start": waypoints.field, "length": net.distance})
+    items = format.pack(len(pieces.node), pieces.end, pieces.start, pieces.length)
+    items = gather(sim, "collect the skeleton", tree, format, pieces.node, items, trail if request.routes else None)
+
+    end, start, length = items[:, 0], items[:, 1], format.read(items, "length")
+    leaving, returning = start <= hops, end <= hops
+    inner = ~leaving & ~returning
+    skeleton = Skeleton(np.append(end[leaving], start[returning]), start[inner], end[inner], length[inner])
+    enter = skeleton.table(sim, hops + 1, start[leaving], end[leaving], length[leaving])
+    leave = skeleton.table(sim, hops + 1, end[returning], start[returning], length[returning])
+    sim.memory.expect(2 * enter.nbytes, "distances to landmarks")
+    enter_by, leave_after = np.minimum.accumulate(enter), np.minimum.accumulate(leave[::-1])[::-1]
+    lengths, chains = net.no_distances(hops), []
+    for edge in range(hops):
+        lengths[edge], chain = skeleton.lightest_chain(enter_by[edge], leave_after[edge + 1], nodes=request.routes)
+        if chain and request.routes:
+            first, last = enter[: edge + 1, chain[0]].argmin(), edge + 1 + leave[edge + 1 :, chain[-1]].argmin()
+            chain = [int(first), *skeleton.addresses[chain].tolist(), int(last)]
+        chains.append(chain)
+    return lengths, chains
