@@ -1,0 +1,200 @@
+"""Simulate what the network does after it has prepared: recover from a failure, or set up a cycle."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from graphblas_backend.algorithms.cycles import tracing
+from graphblas_backend.algorithms.paths import failover as recovery
+from graphblas_backend.algorithms.paths import solve
+from graphblas_backend.engine import Simulation
+
+from ._backend.replacements import request_for
+from ._options import PATH_ALGORITHMS, one_of, read_options
+from ._path_questions import Question, checked_ends, no_path, route_edges
+from ._plans import Plan, cycle_plan, path_plan
+from ._report import Report
+from ._simulate import network_of, simulate
+from ._snapshot import edges_of, graph_of
+
+_MODES = ("table", "on_the_fly")
+_ALL_ROUTES = Question(routes=True, only_best=False)
+
+
+@dataclass(frozen=True)
+class Recovery:
+    """The result of :func:`failover` or :func:`trace_cycle`.
+
+    Attributes
+    ----------
+    path : list or None
+        The route or cycle that was set up, if there is one.
+    rounds : int
+        The rounds of the second stage alone.
+    words_per_node : int
+        The most words that any node kept between the stages, beside its own edges. A
+        table entry is two words: its key and its next hop.
+    preparation, recovery : Report
+        The costs of the two stages.
+    edge : tuple or None
+        The edge that failed.
+    """
+
+    path: list[Any] | None
+    rounds: int
+    words_per_node: int
+    preparation: Report
+    recovery: Report
+    edge: tuple[Any, ...] | None = None
+
+    @property
+    def reports(self) -> tuple[Report, Report]:
+        """The reports of both stages, in order."""
+        return self.preparation, self.recovery
+
+
+def failover(
+    G: Any,
+    source: Hashable,
+    target: Hashable,
+    edge: tuple[Any, ...],
+    weight: Any = "weight",
+    *,
+    mode: str = "table",
+    **options: Any,
+) -> Recovery:
+    """Prepare the network, take an edge down, and simulate the recovery message by message.
+
+    The node before the edge notifies the source, and the new route is set up hop by hop.
+
+    Parameters
+    ----------
+    G : NetworkX graph
+        Of any of the four classes.
+    source, target : node
+        The ends of the route.
+    edge : tuple
+        ``(u, v)``, or ``(u, v, key)`` in a multigraph. One that is not on the primary
+        route leaves the route as it is, in no rounds.
+    weight : str, callable or None, optional (default="weight")
+        As in :func:`replacement_paths`.
+    mode : {"table", "on_the_fly"}, optional (default="table")
+        Routing tables, or O(1) words at each node of an undirected graph.
+    **options
+        The backend's options, and ``path`` to name the primary route.
+
+    Returns
+    -------
+    Recovery
+        Its ``path`` is None if the target is cut off.
+
+    Raises
+    ------
+    NodeNotFound, NetworkXNoPath
+        If an end is unknown, or there is no route to begin with.
+    ValueError
+        If the edge is not in the graph, or the mode does not fit the graph.
+
+    Notes
+    -----
+    With h edges on the old route and r on the new, the recovery takes at most h + r
+    rounds from tables and h + 3r on the fly. See section 4.1 of arXiv:2205.14797.
+
+    Examples
+    --------
+    >>> result = nx_congest.failover(nx.cycle_graph(5), 0, 2, (1, 2))
+    >>> result.path, result.rounds
+    ([0, 4, 3, 2], 4)
+    """
+    on_the_fly = one_of("mode", mode, _MODES) == "on_the_fly"
+    if on_the_fly and graph_of(G).is_directed():
+        raise ValueError('mode="on_the_fly" needs an undirected graph; for a directed one, use mode="table"')
+    path = options.pop("path", None)
+    checked, edges = read_options(options, ["two_trees"] if on_the_fly else PATH_ALGORITHMS), edges_of(G, weight)
+    s, t, given = checked_ends(edges, source, target, path)
+    if s is None or t is None:
+        raise nx.NodeNotFound("failover needs both a source and a target")
+    net, failed = network_of(edges), _spellings(graph_of(G), edge)
+    plan, nodes = path_plan(net, checked, **_ALL_ROUTES._asdict()), None if given is None else np.array(given)
+
+    def prepare(sim: Simulation) -> recovery.Tables | recovery.OnTheFly | None:
+        if on_the_fly:
+            tree, route = solve.primary_route(sim, s, t, nodes)
+            return recovery.OnTheFly.prepare(sim, tree, route) if route else None
+        found = solve.replacement_paths(sim, plan.algorithm, s, t, nodes, request_for(_ALL_ROUTES, checked))
+        return recovery.Tables.keep(sim, found) if found else None
+
+    kept, before = simulate(net, checked, plan, prepare)
+    if kept is None:
+        raise no_path(edges, s, t)
+    route = kept.route.nodes.tolist()
+    hit = [number for number, used in enumerate(route_edges(edges, route)) if used in failed]
+    second = Plan(f"failover ({mode})", f"at most h + {'3·' if on_the_fly else ''}h_rep rounds")
+    new, after = simulate(
+        net, replace(checked, seed=before.seed), second, lambda sim: kept.recover(sim, hit[0]) if hit else route
+    )
+    return Recovery(new and edges.named(new), after.rounds, int(kept.words().max()), before, after, tuple(edge))
+
+
+def _spellings(G: nx.Graph, edge: Any) -> list[tuple[Any, ...]]:
+    """Return the ways to write an edge in travel order."""
+    if not isinstance(edge, tuple | list) or len(edge) not in (2, 2 + G.is_multigraph()):
+        raise ValueError(f"edge must be {'(u, v, key)' if G.is_multigraph() else '(u, v)'}, not {edge!r}")
+    if not G.has_edge(*edge):
+        raise ValueError(f"edge {edge!r} is not in the graph")
+    u, v, *key = edge
+    if G.is_multigraph() and not key and len(key := list(G[u][v])) > 1:
+        raise ValueError(f"edge {edge!r} is ambiguous; name it as (u, v, key), with one of the keys {key!r}")
+    return [(u, v, *key)] if G.is_directed() else [(u, v, *key), (v, u, *key)]
+
+
+def trace_cycle(G: Any, node: Hashable, weight: Any = "weight", *, mode: str = "table", **options: Any) -> Recovery:
+    """Prepare the shortest cycle through every node, then set up one of them message by message.
+
+    Parameters
+    ----------
+    G : NetworkX graph
+        Of any of the four classes.
+    node : node
+        The node that starts the set-up.
+    weight : str, callable or None, optional (default="weight")
+        As in :func:`shortest_cycles`.
+    mode : {"table", "on_the_fly"}, optional (default="table")
+        A next hop for each cycle that a node lies on, or else its all-pairs routing
+        table and three more words. ``words_per_node`` counts that table too.
+    **options
+        The backend's options.
+
+    Returns
+    -------
+    Recovery
+        Its ``path`` is the cycle, starting at the node, or None if it lies on none.
+
+    Raises
+    ------
+    NodeNotFound
+        If the node is not in the graph.
+
+    Notes
+    -----
+    In both modes the set-up takes as many rounds as the cycle has edges, and a
+    self-loop takes none. See section 4.2 of arXiv:2205.14797.
+
+    Examples
+    --------
+    >>> result = nx_congest.trace_cycle(nx.cycle_graph(4, nx.DiGraph), 2, mode="on_the_fly")
+    >>> result.path, result.rounds
+    ([2, 3, 0, 1], 4)
+    """
+    scheme: Any = tracing.Tables if one_of("mode", mode, _MODES) == "table" else tracing.OnTheFly
+    checked, edges = read_options(options, ["all_pairs"]), edges_of(G, weight)
+    start, net = edges.number(node), network_of(edges)
+    prepare = partial(scheme.prepare, request=request_for(_ALL_ROUTES, checked))
+    kept, before = simulate(net, checked, cycle_plan(net, checked, only_best=False), prepare)
+    second = Plan(f"trace_cycle ({mode})", "as many rounds as the cycle has edges")
+    cycle, after = simulate(net, replace(checked, seed=before.seed), second, partial(kept.trace, node=start))
+    return Recovery(cycle and edges.named(cycle), after.rounds, int(kept.words().max()), before, after)

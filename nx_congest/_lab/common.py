@@ -1,0 +1,76 @@
+"""What both tiers share: declared fields, checked values, and timers."""
+
+import copy
+import heapq
+import numbers
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from graphblas_backend.arrays import NEVER, NOBODY, Array
+from graphblas_backend.errors import ModelViolation
+from graphblas_backend.messages import FLAG, FLOAT, Field
+from graphblas_backend.network import Network
+from graphblas_backend.phases import Protocol
+
+
+def declared_fields(net: Network, protocol: Any) -> dict[str, Field]:
+    message, owner = getattr(protocol, "message", None), type(protocol).__name__
+    if not isinstance(message, Mapping) or not message:
+        raise TypeError(f'{owner} must declare its fields, as in `message = {{"hops": "id"}}`')
+    named = {"id": net.id, "count": Field.up_to(net.n), "distance": net.distance, "flag": FLAG, "float": FLOAT}
+    fields = {}
+    for name, width in message.items():
+        if isinstance(width, str) and width in named:
+            fields[name] = named[width]
+        elif isinstance(width, numbers.Integral) and 1 <= int(width) <= 63:
+            fields[name] = Field(int(width))
+        else:
+            raise ValueError(f"field {name!r} of {owner} must be 1 to 63 bits or one of {list(named)}, not {width!r}")
+    return fields
+
+
+def private_copies(protocol: Any, labels: Sequence[Any], count: int) -> list[Any]:
+    """Copy a protocol deeply, but not the labels in it: one that compares by identity would not equal its copy."""
+    seen: dict[int, Any] = {}
+    copy.deepcopy(protocol, seen)
+    kept = {id(label): label for label in labels if id(label) in seen}
+    return [copy.deepcopy(protocol, dict(kept)) for _ in range(count)]
+
+
+def misfit(field: Field, value: Any) -> bool:
+    """Say whether a value would change on its way into a field. The engine checks the width."""
+    if not isinstance(value, numbers.Real | np.bool_):
+        return True
+    return not field.is_float and not (abs(float(value)) < 2**63 and value == int(value))  # type: ignore[arg-type]
+
+
+class WithTimers(Protocol):
+    """A protocol whose nodes can ask to be woken."""
+
+    def __init__(self) -> None:
+        self.round = 0
+        self._timers: dict[int, list[Array]] = {}
+        self._rounds: list[int] = []
+
+    def wake_at(self, nodes: Array, round: int) -> None:
+        if not isinstance(round, numbers.Integral) or round <= self.round:
+            raise ModelViolation(f"a timer must be for a round after {self.round}, not {round!r}")
+        if round not in self._timers:
+            heapq.heappush(self._rounds, int(round))
+        self._timers.setdefault(int(round), []).append(nodes)
+
+    def begin(self, round: int) -> Array:
+        """Enter a round, and return the nodes whose timers go off."""
+        self.round = round
+        if round not in self._timers:
+            return NOBODY
+        heapq.heappop(self._rounds)
+        return np.concatenate(self._timers.pop(round))
+
+    def alarm(self, round: int) -> int:
+        return self._rounds[0] if self._rounds else NEVER
+
+    def waiting(self) -> Array:
+        return np.concatenate([NOBODY, *(nodes for timers in self._timers.values() for nodes in timers)])

@@ -1,0 +1,40 @@
+"""The progress bar of a run."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+_PATIENCE, _REFRESH = 2.0, 0.1  # Seconds.
+
+
+def someone_is_watching() -> bool:
+    return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+
+
+@contextmanager
+def progress_bar(wanted: bool | None) -> Iterator[Callable[[str, int], None] | None]:
+    """Yield a function to call with each phase and round. By default the bar waits for a long run."""
+    if not (someone_is_watching() if wanted is None else wanted):
+        yield None
+        return
+    bar: Any = None
+    due = time.monotonic() + (0 if wanted else _PATIENCE)
+
+    def show(phase: str, round: int) -> None:
+        nonlocal bar, due
+        if time.monotonic() < due:
+            return
+        if bar is None:
+            from tqdm import tqdm
+
+            bar = tqdm(desc=phase, initial=round, leave=False, bar_format="{desc}: round {n:,} [{elapsed}]")
+        bar.n, due = round, time.monotonic() + _REFRESH
+        bar.set_description_str(phase)
+
+    try:
+        yield show
+    finally:
+        if bar is not None:
+            bar.close()

@@ -1,0 +1,155 @@
+"""The cost of one simulation, in the user's labels."""
+
+from __future__ import annotations
+
+import html
+import math
+import numbers
+from collections.abc import Hashable, Iterable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+
+if TYPE_CHECKING:
+    from graphblas_backend.ledger import Costs
+    from graphblas_backend.network import Network
+
+_FORMAT_VERSION = 1
+_SCALARS = ("algorithm", "guarantee", "seed", "termination", "rounds", "messages", "bits", "bandwidth", "max_link_bits")
+
+
+class Report:
+    """What one simulation carried. Get reports from :func:`record`.
+
+    Attributes
+    ----------
+    algorithm : str
+        The algorithm that ran.
+    guarantee : str
+        Its accuracy and its bound on rounds. D is the diameter of the network, h the
+        edges of the route, and H the most edges on any shortest path that was searched.
+    seed : int
+        Repeats the run.
+    termination : str
+        ``"detect"`` if the nodes paid to learn that phases were over, or ``"oracle"``.
+    rounds, messages, bits : int
+        The totals.
+    bandwidth : int
+        The bits that a link could carry in one direction and round.
+    max_link_bits : int
+        The most that any link did carry in one direction and round.
+    phases : tuple
+        Each has ``name``, ``rounds``, ``messages`` and ``bits``. They add up to the totals.
+    """
+
+    def __init__(self, net: Network, costs: Costs, algorithm: str, guarantee: str, seed: int, termination: str) -> None:
+        self.algorithm, self.guarantee, self.seed, self.termination = algorithm, guarantee, seed, termination
+        self.phases = costs.phases
+        self.rounds = sum(phase.rounds for phase in self.phases)
+        self.messages = sum(phase.messages for phase in self.phases)
+        self.bits = sum(phase.bits for phase in self.phases)
+        self.bandwidth, self.max_link_bits = costs.bandwidth, costs.max_link_bits
+        self._labels, self._transcript = net.labels, costs.transcript
+        self._links = net.link_tail, net.link_head, costs.link_bits
+
+    @cached_property
+    def link_bits(self) -> dict[tuple[Any, Any], int]:
+        """The bits that each ``(sender, receiver)`` carried over the whole run, if any."""
+        labels, used = self._labels, self._links[2] > 0
+        tails, heads, bits = (column[used].tolist() for column in self._links)
+        return {(labels[u], labels[v]): count for u, v, count in zip(tails, heads, bits, strict=True)}
+
+    @property
+    def transcript(self) -> Iterator[tuple[int, Any, Any, int, tuple[Any, ...]]] | None:
+        """Every message, as ``(round, sender, receiver, bits, payload)``; None unless it was recorded.
+
+        Each access starts from round 1. In a payload, a node is its position in ``list(G)``.
+        """
+        if self._transcript is None:
+            return None
+        labels = self._labels
+        return ((round, labels[u], labels[v], bits, payload) for round, u, v, bits, payload in self._transcript)
+
+    def cut_bits(self, nodes: Iterable[Hashable]) -> int:
+        """Count the bits that crossed between these nodes and the rest, in both directions.
+
+        Parameters
+        ----------
+        nodes : iterable
+            One side of the cut.
+
+        Returns
+        -------
+        int
+            The bits.
+        """
+        import numpy as np
+
+        side = set(nodes)
+        for stranger in side.difference(self._labels):
+            raise nx.NodeNotFound(f"node {stranger!r} is not in the graph")
+        inside = np.array([label in side for label in self._labels], bool)
+        tails, heads, bits = self._links
+        return int(bits[inside[tails] != inside[heads]].sum())
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the report, without its transcript, in a form that JSON can hold.
+
+        Returns
+        -------
+        dict
+            The attributes, and the ``version`` of this format. ``link_bits`` is a list of
+            ``[sender, receiver, bits]``. A tuple label becomes a list, and any other
+            label that JSON lacks becomes its ``repr``.
+        """
+        return {
+            "version": _FORMAT_VERSION,
+            **{name: getattr(self, name) for name in _SCALARS},
+            "phases": [phase._asdict() for phase in self.phases],
+            "link_bits": [[_for_json(u), _for_json(v), bits] for (u, v), bits in self.link_bits.items()],
+        }
+
+    def _headings(self) -> list[str]:
+        return [
+            f"{self.algorithm}: {self.guarantee}",
+            f"bandwidth {self.bandwidth} bits, fullest link {self.max_link_bits}, "
+            f"termination {self.termination}, seed {self.seed}",
+        ]
+
+    def _table(self) -> list[tuple[str, ...]]:
+        rows = [*self.phases, ("total", self.rounds, self.messages, self.bits)]
+        return [("phase", "rounds", "messages", "bits"), *((row[0], *(f"{n:,}" for n in row[1:])) for row in rows)]
+
+    def __str__(self) -> str:
+        table = self._table()
+        first, *others = (max(map(len, column)) for column in zip(*table, strict=True))
+        lines = ["  ".join([name.ljust(first), *map(str.rjust, cells, others)]) for name, *cells in table]
+        return "\n".join(self._headings() + lines)
+
+    def __repr__(self) -> str:
+        return f"<Report of {self.algorithm}: {self.rounds} rounds, {self.messages} messages, {self.bits} bits>"
+
+    def _repr_html_(self) -> str:
+        def text(value: str) -> str:
+            # The span also keeps a notebook from reading dollar signs as mathematics.
+            return html.escape(value).replace("$", "<span>$</span>")
+
+        def row(cells: tuple[str, ...], tag: str) -> str:
+            return "<tr>" + "".join(f"<{tag}>{text(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+        head, *body, total = self._table()
+        caption = "<br>".join(map(text, self._headings()))
+        return (
+            f'<table class="tex2jax_ignore mathjax_ignore"><caption>{caption}</caption>'
+            f"<thead>{row(head, 'th')}</thead><tbody>{''.join(row(cells, 'td') for cells in body)}</tbody>"
+            f"<tfoot>{row(total, 'th')}</tfoot></table>"
+        )
+
+
+def _for_json(label: Any) -> Any:
+    if isinstance(label, tuple):
+        return [_for_json(part) for part in label]
+    if isinstance(label, str | bool) or (isinstance(label, float) and math.isfinite(label)):
+        return label
+    return int(label) if isinstance(label, numbers.Integral) else repr(label)

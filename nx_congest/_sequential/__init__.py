@@ -1,0 +1,1 @@
+"""What runs without ``backend=``. It is plain Python, so any kind of number stays exact."""
