@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test docs bench bounds pictures clean
+
+demo: $(VENV)/with-demo
+	$(BIN)/python docs/examples/backbone_backups.py
+
+test: $(VENV)/with-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -q -n 2
+
+docs: $(VENV)/with-docs
+	$(BIN)/sphinx-build -W --keep-going -q docs docs/_build
+
+bench: $(VENV)/with-bench $(VENV)-pydistsim/ready
+	$(BIN)/python -m benchmarks.speed --pydistsim $(VENV)-pydistsim/bin/python
+
+bounds: $(VENV)/with-bench
+	$(BIN)/python -m benchmarks.bounds
+
+pictures: $(VENV)/with-docs
+	$(BIN)/python docs/examples/pictures.py docs/images
+	$(BIN)/python docs/examples/set_disjointness.py docs/images
+
+clean:
+	rm -rf $(VENV) $(VENV)-pydistsim build *.egg-info docs/_build docs/generated
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/with-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e ".[$*]"
+	@touch $@
+
+# PyDistSim pins an older NetworkX, so it cannot share the environment.
+$(VENV)-pydistsim/ready:
+	$(PYTHON) -m venv $(VENV)-pydistsim
+	$(VENV)-pydistsim/bin/python -m pip install -q "pydistsim>=2.1"
+	@touch $@

@@ -1,0 +1,14 @@
+import os
+
+import pytest
+
+os.environ["MPLBACKEND"] = "Agg"
+
+
+@pytest.fixture(autouse=True)
+def _doctest_names(doctest_namespace):
+    import networkx as nx
+
+    import nx_congest
+
+    doctest_namespace.update(nx=nx, nx_congest=nx_congest)

@@ -1,0 +1,188 @@
+"""The randomised algorithms, on graphs large enough that their samples are small."""
+
+import math
+import random
+
+import networkx as nx
+import numpy as np
+import oracle
+import pytest
+from checks import check_minimum_cycle, check_replacements, measured
+from graphs import DIRECTED, UNDIRECTED, UNIFORM, grid, quick, small_graphs, weighted, with_long_detours
+from hypothesis import given
+
+from graphblas_backend.algorithms.cycles import sampled
+from graphblas_backend.algorithms.paths import landmarks, sampled_detours, skeleton
+
+DETOURS = {"sampled_detours": sampled_detours.reach(2400, 9), "landmarks": landmarks.reach(2400)}
+PALETTES = [range(1, 101), [0, 0, 1, 50], [0.0, 0.01, 0.37, 12.5]]
+
+
+def long_case(seed, palette=None):
+    G = with_long_detours(2400, 9, seed)
+    if palette:
+        weighted(G, palette, seed).add_weighted_edges_from((i, i + 1, palette[i % 2]) for i in range(9))
+    return G
+
+
+@pytest.mark.parametrize("algorithm", DETOURS)
+@pytest.mark.parametrize("seed", range(6))
+def test_long_detours(algorithm, seed):
+    lengths = check_replacements(
+        long_case(seed), 0, 9, path=range(10), backend="congest", algorithm=algorithm, seed=seed
+    )
+    assert min(lengths.values()) > 3 * DETOURS[algorithm]
+
+
+@pytest.mark.parametrize("algorithm", DETOURS)
+@pytest.mark.parametrize("seed", range(8))
+def test_long_route_with_detours_of_all_sizes(algorithm, seed):
+    rng, hops = random.Random(seed), 40
+    G = nx.path_graph(hops + 1, nx.DiGraph)
+    while len(G) < 700:
+        start, size = rng.randrange(hops), rng.choice([1, 2, 4, 9, 30, 150])
+        nx.add_path(G, [start, *range(len(G), len(G) + size), rng.randint(max(0, start - 2), min(hops, start + size))])
+    G.add_edges_from((rng.randrange(hops + 1, len(G)), rng.randrange(hops + 1, len(G))) for _ in range(seed))
+    check_replacements(G, 0, hops, backend="congest", algorithm=algorithm, seed=seed)
+
+
+@pytest.mark.parametrize("palette", PALETTES)
+@pytest.mark.parametrize(("seed", "epsilon"), [(0, 0.9), (1, 0.1)])
+def test_long_weighted_detours(palette, seed, epsilon):
+    G = long_case(seed, palette)
+    check_replacements(G, 0, 9, factor=1 + epsilon, path=range(10), backend="congest", epsilon=epsilon, seed=seed)
+
+
+@pytest.mark.parametrize("epsilon", [1e-30, 0.05, 0.5, 7])
+@quick
+@given(small_graphs(DIRECTED, most=9))
+def test_small_weighted_detours(epsilon, G):
+    check_replacements(
+        G, *G.graph["ends"], factor=1 + epsilon, backend="congest", algorithm="sampled_detours", epsilon=epsilon, seed=1
+    )
+
+
+@pytest.mark.parametrize("options", [{"algorithm": "sampled_detours"}, {"algorithm": "landmarks"}, {"epsilon": 0.5}])
+def test_the_long_detours_come_from_a_small_sample(monkeypatch, options):
+    G, sizes, init = long_case(0, [1, 2] if "epsilon" in options else None), [], skeleton.Waypoints.__init__
+
+    def without_landmarks(self, *args):
+        init(self, *args)
+        sizes.append(len(self.landmarks))
+        self.address[self.landmarks], self.landmarks = -1, self.landmarks[:0]
+
+    monkeypatch.setattr(skeleton.Waypoints, "__init__", without_landmarks)
+    assert nx.second_shortest_path_length(G, 0, 9, backend="congest", seed=0, **options) == math.inf
+    assert 0 < sizes[0] < len(G) / 7
+
+
+@quick
+@given(small_graphs(UNDIRECTED, UNIFORM, most=30))
+def test_small_girths(G):
+    girth = min(oracle.cycle_lengths(G, None).values())
+    check_minimum_cycle(G, girth, None, factor=2 - 1 / girth, backend="congest", algorithm="sampled", seed=1)
+
+
+@pytest.mark.parametrize("epsilon", [1e-30, 0.1, 3])
+@quick
+@given(small_graphs(UNDIRECTED))
+def test_small_weighted_cycles(epsilon, G):
+    exact = min(oracle.cycle_lengths(G).values())
+    check_minimum_cycle(G, exact, factor=2 + epsilon, backend="congest", algorithm="sampled", epsilon=epsilon, seed=1)
+
+
+def ring_with_bushes(ring, n, seed):
+    G, rng = nx.cycle_graph(ring), random.Random(seed)
+    G.add_edges_from((node, rng.randrange(node)) for node in range(ring, n))
+    return G
+
+
+@pytest.mark.parametrize("ring", [3, 4, 9, 10, 60, 401])
+@pytest.mark.parametrize("seed", range(3))
+def test_girth_of_large_graphs(ring, seed):
+    G = ring_with_bushes(ring, 1500, seed)
+    check_minimum_cycle(G, ring, factor=2 - 1 / ring, backend="congest", algorithm="sampled", seed=seed)
+
+
+@pytest.mark.parametrize("palette", PALETTES)
+@pytest.mark.parametrize("ring", [5, 400])
+def test_weighted_cycle_of_large_graphs(palette, ring):
+    G = weighted(ring_with_bushes(ring, 600, ring), palette)
+    check_minimum_cycle(G, oracle.cycle_weight(G, range(ring)), factor=2.5, backend="congest", epsilon=0.5, seed=ring)
+
+
+def test_each_half_of_the_girth_algorithm_is_needed(monkeypatch):
+    def girth(G):
+        return nx.girth(G, backend="congest", algorithm="sampled", seed=0)
+
+    monkeypatch.setattr(sampled, "_from_sample", lambda *args: None)
+    assert girth(nx.cycle_graph(900)) == math.inf
+    # Neighbourhoods have 31 nodes, so each node of this ring misses only the one opposite.
+    assert girth(nx.disjoint_union(nx.cycle_graph(32), nx.path_graph(868))) == 32
+
+
+def test_long_weighted_cycles_need_the_exact_searches(monkeypatch):
+    G = weighted(nx.cycle_graph(900), [0])
+    G.add_edge(0, "tail", weight=1)
+    assert nx.minimum_weight_cycle_length(G, backend="congest", epsilon=1, seed=0) == 0
+    monkeypatch.setattr(sampled, "_long_cycles", lambda *args: None)
+    assert nx.minimum_weight_cycle_length(G, backend="congest", epsilon=1, seed=0) > 0
+
+
+def test_one_seed_gives_one_run():
+    def transcript(seed):
+        _, report = measured(nx.girth, grid(12), algorithm="sampled", seed=seed, transcript=True)
+        return report.seed, list(report.transcript)
+
+    for seed in (None, 5, -5, random.Random(1), np.random.default_rng(1), np.random.RandomState(1)):
+        integer, messages = transcript(seed)
+        assert transcript(integer) == (integer, messages)
+    assert transcript(1)[1] != transcript(2)[1]
+
+
+def rounds(function, G, algorithm, **options):
+    return measured(function, G, algorithm=algorithm, seed=0, **options)[1].rounds
+
+
+def test_sampling_wins_on_a_deep_graph_of_tiny_diameter():
+    G = with_long_detours(20_000, 4, seed=0, detours=1, sink=True)
+    plain, *sampling = (
+        rounds(nx.replacement_path_lengths, G, name, path=range(5)) for name in ("auxiliary_graph", *DETOURS)
+    )
+    assert max(sampling) < plain / 4
+
+
+def test_landmarks_win_on_a_long_route():
+    G = with_long_detours(20_000, 3000, seed=0, detours=1, sink=True)
+    paper, optimal = (rounds(nx.replacement_path_lengths, G, name, path=range(3001)) for name in DETOURS)
+    assert optimal < paper
+
+
+def test_sampled_girth_wins_on_an_expander():
+    G = nx.random_regular_graph(4, 2000, seed=0)
+    assert rounds(nx.girth, G, "sampled") < rounds(nx.girth, G, "all_pairs")
+
+
+@pytest.mark.parametrize(
+    ("function", "G", "options", "algorithm", "promise"),
+    [
+        (nx.girth, grid(4), {}, "bounded", "exact"),
+        (nx.girth, grid(4), {"epsilon": 0.5}, "sampled", "2 - 1/g"),
+        (nx.minimum_weight_cycle, weighted(grid(4)), {"epsilon": 0.5}, "sampled", "2 + 0.5"),
+        (nx.minimum_weight_cycle, grid(4, nx.DiGraph), {"epsilon": 0.5}, "bounded", "exact"),
+        (nx.shortest_cycles, grid(4), {"apsp": "filtered_broadcast"}, "all_pairs", "Õ(n)"),
+        (nx.replacement_paths, weighted(grid(4)), {"epsilon": 0.5, "source": 0, "target": 15}, "two_trees", "exact"),
+        (nx.replacement_paths, grid(4, nx.DiGraph), {"source": 0, "target": 15}, "auxiliary_graph", "exact"),
+        (
+            nx.replacement_paths,
+            weighted(grid(4, nx.DiGraph)),
+            {"epsilon": 0.5, "source": 0, "target": 15},
+            "sampled_detours",
+            "1 + 0.5",
+        ),
+    ],
+)
+def test_auto_and_its_guarantee(function, G, options, algorithm, promise):
+    _, report = measured(function, G, **options)
+    assert report.algorithm == algorithm
+    assert promise in report.guarantee
