@@ -5,21 +5,45 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "forceinline": True}
 
 NOBODY: Array = np.empty(0, np.int64)
 NEVER = np.iinfo(np.int64).max
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile a function with Numba, and keep the result on disk where possible."""
+    """Compile a function with Numba, and keep the result on disk where possible.
+
+    A kernel allocates nothing, so it can go without reference counts. Those would cost
+    more than the work itself wherever one kernel passes arrays to another.
+    """
     try:
-        return cast(_Function, numba.njit(cache=True)(function))
+        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # No writable cache directory.
-        return cast(_Function, numba.njit(function))
+        return cast(_Function, numba.njit(**_OPTIONS)(function))
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Within a kernel, ask the processor to fetch an element of a contiguous array, by flat index."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), byte)
+        builder.call(
+            builder.module.declare_intrinsic("llvm.prefetch", [byte], kind), [address, word(0), word(3), word(1)]
+        )
+
+    return numba.void(array, index), generate
 
 
 def raw(values: Array) -> Array:

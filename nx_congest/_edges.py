@@ -79,7 +79,9 @@ def read_edges(G: nx.Graph, weight: Any, *, as_distances: bool = False) -> Edges
     """
     labels = list(G)
     index = dict(zip(labels, range(len(labels)), strict=True))
-    rows, keys = list(map(G._adj.__getitem__, labels)), None
+    # A view can list its adjacency in another order than its nodes.
+    rows = list(G._adj.values() if list(G._adj) == labels else map(G._adj.__getitem__, labels))
+    keys = None
     if G.is_multigraph() and not (as_distances and callable(weight)):
         keys = [key for row in rows for parallel in row.values() for key in parallel]
         heads = [index[v] for row in rows for v, parallel in row.items() for _ in parallel]

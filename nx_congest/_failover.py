@@ -121,11 +121,13 @@ def failover(
     net, failed = network_of(edges), _spellings(graph_of(G), edge)
     plan, nodes = path_plan(net, checked, **_ALL_ROUTES._asdict()), None if given is None else np.array(given)
 
+    request = request_for(_ALL_ROUTES, checked)
+
     def prepare(sim: Simulation) -> recovery.Tables | recovery.OnTheFly | None:
         if on_the_fly:
-            tree, route = solve.primary_route(sim, s, t, nodes)
+            tree, route = solve.primary_route(sim, s, t, nodes, request)
             return recovery.OnTheFly.prepare(sim, tree, route) if route else None
-        found = solve.replacement_paths(sim, plan.algorithm, s, t, nodes, request_for(_ALL_ROUTES, checked))
+        found = solve.replacement_paths(sim, plan.algorithm, s, t, nodes, request)
         return recovery.Tables.keep(sim, found) if found else None
 
     kept, before = simulate(net, checked, plan, prepare)

@@ -48,6 +48,7 @@ for name in ("replacement_path_lengths", "replacement_paths", "second_shortest_p
 for algorithm in ("sampled_detours", "landmarks", "auxiliary_graph"):
     long = thin(nx.DiGraph, UNIT, 150)
     case("replacement_routing_tables", long, algorithm=algorithm, path=nx.shortest_path(long, 3, 40))
+case("replacement_path_lengths", thin(nx.Graph, range(1, 30), 200), source=0, target=199)
 case("second_shortest_path_length", thin(nx.Graph, INTEGERS), **ENDS)
 for parts in (1, 2):
     for graph in (

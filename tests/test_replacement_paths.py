@@ -172,3 +172,21 @@ def test_pruning_saves_messages():
     (pruned, cheap), (full, dear) = (measured(nx.replacement_path_lengths, G, 0, 224, prune=p) for p in (True, False))
     assert pruned == full
     assert 3 * cheap.messages < dear.messages
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
+@pytest.mark.parametrize("palette", [range(1, 101), [0.0, 0.1, 0.7, 3.0], [1, 1, 1, 10**9]])
+def test_pacing_keeps_answers_and_bounds_its_delay(kind, palette):
+    G = weighted(kind(nx.convert_node_labels_to_integers(nx.grid_2d_graph(4, 70))), palette)
+    check_replacements(G, 0, 279, backend="congest")
+    options = {"algorithm": "repeated_sssp", "termination": "oracle"}
+    paced, plain = (measured(nx.replacement_path_lengths, G, 0, 279, prune=p, **options)[1] for p in (True, False))
+    assert paced.phases[1].name == "pace: up"
+    assert paced.phases[-1].rounds <= 3 * plain.phases[-1].rounds
+
+
+def test_pacing_saves_messages():
+    G = weighted(grid(120))
+    paced, plain = (measured(nx.replacement_path_lengths, G, 0, 120**2 - 1, prune=p)[1] for p in (True, False))
+    assert paced.messages < 0.7 * plain.messages
+    assert paced.rounds < 1.2 * plain.rounds

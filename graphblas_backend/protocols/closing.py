@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, kernel, least_per_group, spread
+from ..arrays import NOBODY, Array, kernel, least_per_group, spread
 from ..channel import Channel
 from ..engine import Simulation
 from ..messages import Batch, Field, Format, Inbox
@@ -71,7 +71,8 @@ class ClosingEdges(Protocol):
 
     If the labels have no tags, an edge counts when it is not in the source's tree, and a
     node keeps its lightest. If they have first hops, an edge counts when it closes a
-    cycle through the source itself, and a node keeps its lightest for each source.
+    cycle through the source itself, and a node keeps its lightest for each source. Then
+    neighbours must have the same sources, so that a label's turn tells its place in the list.
     """
 
     def __init__(
@@ -89,17 +90,17 @@ class ClosingEdges(Protocol):
         self._fit = sim.fit(self._format)
         self.start, self.keys = lists or labels.keys_by_node()
         self._sending = np.flatnonzero(np.diff(self._channel.start))
-        size = len(labels.bits) if self._per_source else sim.net.n
+        size = len(self.keys) if self._per_source else sim.net.n
         self._length = sim.memory.array(size, _PURPOSE, labels.infinity, labels.dtype)
         self._partner = sim.memory.array(size, _PURPOSE, -1, np.int32)
-        self._key = np.zeros(sim.net.n, np.int64)
+        self._key, self._place = np.zeros(sim.net.n, np.int64), NOBODY
 
     def send(self, round: int) -> Sequence[Batch]:
         labels, sent = self._labels, (round - 1) * self._fit
         self._sending = nodes = self._sending[self.start[self._sending] + sent < self.start[self._sending + 1]]
         first = self.start[nodes] + sent
         which, at = spread(first, np.minimum(first + self._fit, self.start[nodes + 1]))
-        nodes, keys = nodes[which], self.keys[at]
+        nodes, keys, self._place = nodes[which], self.keys[at], at - first[which] + sent
         slots = labels.find(nodes, keys)
         mark = labels.tag[slots] if self._per_source else labels.parent[slots] + 1
         return (
@@ -109,26 +110,23 @@ class ClosingEdges(Protocol):
     def receive(self, inbox: Inbox) -> None:
         labels = self._labels
         _pair(
-            inbox.message, inbox.receiver, inbox.value, inbox.batch.ports, inbox.batch.payload,
+            inbox.message, inbox.receiver, inbox.value, inbox.batch.ports, inbox.batch.payload, self._place, self.start,
             labels.code, labels.row, labels.value, labels.parent, labels.tag, self._length, self._partner, self._key,
         )  # fmt: skip
 
     def run(self, tree: Tree) -> Closings:
         """Return what the nodes found, by node and then by key."""
         self._sim.run("closing edges", self, tree.when_quiet())
-        nodes = np.arange(self._sim.net.n)
-        keys, at = self._key, nodes
+        found = np.flatnonzero(self._length < self._labels.infinity)
+        nodes, keys = found, self._key
         if self._per_source:
-            nodes, keys = np.repeat(nodes, np.diff(self.start)), self.keys
-            at = self._labels.find(nodes, keys)
-        length = self._length[at]
-        found = np.flatnonzero(length < self._labels.infinity)
-        return Closings(nodes[found], self._partner[at[found]], keys[found], length[found], np.zeros(len(found), bool))
+            nodes, keys = np.repeat(np.arange(self._sim.net.n), np.diff(found.searchsorted(self.start))), self.keys
+        return Closings(nodes, self._partner[found], keys[found], self._length[found], np.zeros(len(found), bool))
 
 
 @kernel
 def _pair(
-    message: Array, receiver: Array, value: Array, senders: Array, payload: Array,
+    message: Array, receiver: Array, value: Array, senders: Array, payload: Array, place: Array, start: Array,
     codes: Array, row: Array, distance: Array, parent: Array, tag: Array,
     length: Array, partner: Array, best_key: Array,
 ) -> None:  # fmt: skip
@@ -136,7 +134,7 @@ def _pair(
     for i in range(len(message)):
         node, sender, key, mark = receiver[i], senders[message[i]], payload[message[i], 0], payload[message[i], 2]
         slot = locate(codes, row, n, node, key)
-        at = slot if len(tag) else node
+        at = start[node] + place[message[i]] if len(tag) else node
         total = value[i] + distance[slot]
         if total >= length[at]:  # As it always is when the node has no label.
             continue

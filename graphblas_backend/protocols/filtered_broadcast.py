@@ -21,7 +21,7 @@ from .casts import agree
 from .labels import Labels
 from .lockstep import HopLimited, Outboxes
 from .search import Search
-from .timetable import Timetable
+from .timetable import Delayed
 from .tree import Tree
 
 
@@ -56,7 +56,7 @@ def filtered_broadcast(sim: Simulation, tree: Tree, channel: Channel, sources: A
         distance, far = search.labels.value[slot], table(starts)
         for wave in range(top, i, -1):
             hubs = level[at] == wave
-            flood = _Flood(sim, search, known, far, at[hubs], source[hubs], distance[hubs], count)
+            flood = _Flood(sim, search, known, far).from_hubs(at[hubs], source[hubs], distance[hubs], count)
             sim.run(f"level {i}: wave {top - wave + 1}", flood, active.when_quiet())
         known.offer(at, source, distance)
         at, source, slot = far.entries()
@@ -78,34 +78,25 @@ def random_starts(sim: Simulation, search: Search, nodes: Array, keys: Array, co
 class _Flood(Protocol):
     """Hubs flood ``(source, hub, distance to the hub)``, each after a random delay."""
 
-    def __init__(
-        self, sim: Simulation, search: Search, known: Labels, best: Labels,
-        hubs: Array, sources: Array, distances: Array, count: Array,
-    ) -> None:  # fmt: skip
+    def __init__(self, sim: Simulation, search: Search, known: Labels, best: Labels) -> None:
         key = search.format.fields["key"]
         self._format = Format({"source": key, "hub": key, "distance": sim.net.distance})
-        self._known, self._best, self._longest = known, best, sim.net.longest
-        self._hubs, self._hosts = hubs, search.channel.host[hubs]
-        self._items = self._format.pack(len(hubs), sources, hubs, distances)
-        self._starts = Timetable(np.arange(len(hubs)), random_starts(sim, search, hubs, sources, count))
+        self._sim, self._search, self._known, self._best = sim, search, known, best
         self._outboxes = Outboxes(sim, search, self._format)
+
+    def from_hubs(self, hubs: Array, sources: Array, distances: Array, count: Array) -> Protocol:
+        items = self._format.pack(len(hubs), sources, hubs, distances)
+        rounds = random_starts(self._sim, self._search, hubs, sources, count)
+        return Delayed(self, self._search.channel.host[hubs], rounds, lambda i: self._filter(hubs[i], items[i]))
 
     def _filter(self, nodes: Array, items: Array) -> None:
         through = self._format.read(items, "distance") + self._known.values_at(nodes, items[:, 1])
-        through[through > self._longest] = self._best.infinity
+        through[through > self._sim.net.longest] = self._best.infinity
         better = self._best.offer(nodes, items[:, 0], through)
         self._outboxes.push(nodes[better], items[better])
 
     def send(self, round: int) -> Sequence[Batch]:
-        if len(due := self._starts.due(round)):
-            self._filter(self._hubs[due], self._items[due])
         return self._outboxes.send()
 
     def receive(self, inbox: Inbox) -> None:
         self._filter(inbox.receiver, inbox.payload)
-
-    def waiting(self) -> Array:
-        return self._hosts[self._starts.remaining()]
-
-    def alarm(self, round: int) -> int:
-        return self._starts.alarm(round)

@@ -63,11 +63,12 @@ class Lightest(Protocol):
 
         useful = (offers.length <= net.longest) & (offers.low < offers.high)
         self._index = np.flatnonzero(useful)
-        code = offers.node[self._index] * net.n + offers.low[self._index]
+        node, low, high, length = offers = offers if useful.all() else offers.take(self._index)
+        code = node * net.n + low
         if (code[1:] < code[:-1]).any():
-            self._index = self._index[np.argsort(code, kind="stable")]
-        node, low, high, length = offers.take(self._index)
-        self._own = low, high, raw(length)
+            order = np.argsort(code, kind="stable")
+            self._index, (node, low, high, length) = self._index[order], offers.take(order)
+        self._own = raw(low), raw(high), raw(length)
         self._start = offsets(node, net.n)
 
         self._state = state = np.full((net.n, 7), -1)

@@ -1,16 +1,15 @@
-"""Bellman-Ford with first-in, first-out queues: limited in hops, or with delayed starts."""
+"""Bellman-Ford with first-in, first-out queues: limited in hops, or not."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import NEVER, NOBODY, Array
+from ..arrays import NEVER, Array
 from ..engine import Simulation
 from ..messages import Batch, Format, Inbox
 from ..phases import Protocol
 from .queues import Queues
 from .search import Search
-from .timetable import Timetable
 
 _ALL = 1 << 31
 
@@ -51,7 +50,7 @@ class HopLimited(Protocol):
         self._round = round
         if any((round - 1) % length == 0 for length in self._lengths) and len(hosts := self._search.pending()):
             due = ((round - 1) % self._step[hosts] == 0) & (round <= self.bound[hosts])
-            self._outboxes.push(*self._search.announce(_ALL, due.astype(np.int64)))
+            self._outboxes.push(*self._search.announce(_ALL, due))
         return self._outboxes.send()
 
     def receive(self, inbox: Inbox) -> None:
@@ -68,24 +67,15 @@ class HopLimited(Protocol):
         return int(self._next_step(self.waiting()).min(initial=NEVER))
 
 
-class Staggered(Protocol):
-    """Run a search whose sources start in the given rounds, each under its own id."""
+class InArrivalOrder(Protocol):
+    """Run a search whose labels go out in the order in which they improved."""
 
-    def __init__(self, sim: Simulation, search: Search, sources: Array, starts: Array) -> None:
-        self._search, self._starts = search, Timetable(sources, starts)
-        self._outboxes = Outboxes(sim, search, search.format)
+    def __init__(self, sim: Simulation, search: Search) -> None:
+        self._search, self._outboxes = search, Outboxes(sim, search, search.format)
 
     def send(self, round: int) -> Sequence[Batch]:
-        if len(sources := self._starts.due(round)):
-            self._search.seed(sources, sources)
-        self._outboxes.push(*self._search.announce(_ALL, NOBODY))
+        self._outboxes.push(*self._search.announce(_ALL))
         return self._outboxes.send()
 
     def receive(self, inbox: Inbox) -> None:
         self._search.receive(inbox)
-
-    def waiting(self) -> Array:
-        return self._search.channel.host[self._starts.remaining()]
-
-    def alarm(self, round: int) -> int:
-        return self._starts.alarm(round)

@@ -10,14 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import NEVER, NOBODY, Array, heap_pop, heap_push, kernel, raw
+from ..arrays import NEVER, Array, kernel, prefetch, raw
 from ..channel import Channel
 from ..engine import Simulation
 from ..messages import UNUSED, Batch, Field, Format, Inbox
 from ..phases import Protocol
+from .agenda import BASE, COLD, COLUMNS, HOT, ROOM, push, refill, relocate
 from .labels import Labels, locate
 
-_LIMIT, _LOWEST_KEY, _KEY_END, _SPEAK, _HOST, _BASE, _SIZE, _ROOM = range(8)  # A node's row of state.
+_LIMIT, _LOWEST_KEY, _KEY_END, _SPEAK, _HOST = range(COLUMNS, COLUMNS + 5)  # After the agenda, in a node's row.
+_EVERYONE = np.empty(0, bool)
+_AHEAD = 48
+_NODE_BITS = 31
 _ACTIVE, _USED, _HELD, _WANTED = range(4)
 _PURPOSE = "unannounced distances"
 
@@ -57,7 +61,7 @@ class Search(Protocol):
         # Where no parent is wanted, the product can take the minimum itself.
         self.format = Format(fields, value="distance", combine=not len(labels.parent), key="key" if key.bits else None)
         self.fit = sim.fit(self.format, channel)
-        self._state = state = np.zeros((channel.size, 8), np.int64)
+        self._state = state = np.zeros((channel.size, _HOST + 1), np.int64)
         for column, bound in ((_LIMIT, limit), (_SPEAK, speak)):
             state[:, column] = NEVER if bound is None else raw(np.asarray(bound, labels.dtype))
         state[:, _LOWEST_KEY], state[:, _KEY_END], state[:, _HOST] = *keys, channel.host
@@ -91,8 +95,8 @@ class Search(Protocol):
         """Return the real nodes that have labels to announce."""
         return self._active[: self._counts[_ACTIVE]]
 
-    def announce(self, most: int, due: Array = NOBODY) -> tuple[Array, Array]:
-        """Take each host's smallest unannounced labels. ``due`` is a 0-or-1 choice among the pending hosts."""
+    def announce(self, most: int, due: Array = _EVERYONE) -> tuple[Array, Array]:
+        """Take each host's smallest unannounced labels. ``due`` is a mask over the pending hosts."""
         active, _, held, _ = self._counts.tolist()
         if not len(due):
             self._active[:active].sort()
@@ -132,6 +136,8 @@ def _absorb(
     for i in range(first, len(message)):
         node, distance, sent = receiver[i], value[i], message[i]
         key = payload[sent, 0]
+        if not hashed and i + _AHEAD < len(message):
+            prefetch(bits, row[payload[message[i + _AHEAD], 0]] * size + receiver[i + _AHEAD])
         if hashed:
             if not seeding and (distance > state[node, _LIMIT] or key < state[node, _LOWEST_KEY]):
                 continue  # Cheaper than the look-up.
@@ -150,15 +156,14 @@ def _absorb(
         if distance == bits[slot] and (seeding or parent[slot] != sender or tag[slot] == new_tag):
             continue
         speaks, host = seeding or distance <= state[node, _SPEAK], state[node, _HOST]
-        if speaks and state[host, _SIZE] == state[host, _ROOM]:
-            base, room = counts[_USED], max(2, 2 * state[host, _ROOM])
+        held = state[host, HOT] + state[host, COLD]
+        if speaks and held == state[host, ROOM]:
+            base, room = counts[_USED], max(2, 2 * held)
             counts[_WANTED] = base + room
             if base + room > len(heaps):
                 return i
-            for at in range(state[host, _SIZE]):
-                heaps[base + at, 0] = heaps[state[host, _BASE] + at, 0]
-                heaps[base + at, 1] = heaps[state[host, _BASE] + at, 1]
-            state[host, _BASE], state[host, _ROOM], counts[_USED] = base, room, base + room
+            relocate(state, heaps, host, base, room)
+            counts[_USED] = base + room
         if hashed and codes[slot] < 0:
             if 2 * filled[0] >= len(codes):
                 return i
@@ -170,11 +175,10 @@ def _absorb(
         if tagged:
             tag[slot] = new_tag
         if speaks:
-            if not state[host, _SIZE]:
+            if not held:
                 active[counts[_ACTIVE]] = host
                 counts[_ACTIVE] += 1
-            heap_push(heaps, state[host, _BASE], state[host, _SIZE], distance, (key << 31) | node)
-            state[host, _SIZE] += 1
+            push(state, heaps, host, distance, key << _NODE_BITS | node)
             counts[_HELD] += 1
     return len(message)
 
@@ -185,25 +189,36 @@ def _announce(
     most: int, due: Array, senders: Array, payload: Array,
 ) -> int:  # fmt: skip
     count = remaining = 0
+    size, mask = len(state), (1 << _NODE_BITS) - 1
     for i in range(counts[_ACTIVE]):
+        if len(row) > 1 and i + 4 < counts[_ACTIVE]:  # Fetch what the next hosts will read.
+            near, far = active[i + 2], active[i + 4]
+            for at in range(1, min(state[far, HOT], 12), 4):
+                prefetch(heaps, 2 * (state[far, BASE] + state[far, HOT] - at))
+            end = state[near, BASE] + state[near, HOT]
+            for at in range(end - min(state[near, HOT], 2 * most), end):
+                slot = row[heaps[at, 1] >> _NODE_BITS] * size + (heaps[at, 1] & mask)
+                prefetch(bits, slot)
+                if len(tag):
+                    prefetch(tag, slot)
         host = active[i]
-        base, held = state[host, _BASE], state[host, _SIZE]
-        stop = count + (most * due[i] if len(due) else most)
-        while held and count < stop:
-            distance, label = heaps[base, 0], heaps[base, 1]
-            heap_pop(heaps, base, held)
-            held -= 1
-            if held and heaps[base, 0] == distance and heaps[base, 1] == label:
+        base, stop = state[host, BASE], count + (most * due[i] if len(due) else most)
+        while count < stop and state[host, HOT] + state[host, COLD]:
+            if not state[host, HOT]:
+                refill(state, heaps, host)
+            state[host, HOT] -= 1
+            counts[_HELD] -= 1
+            at = base + state[host, HOT]
+            distance, label = heaps[at, 0], heaps[at, 1]
+            if at > base and heaps[at - 1, 1] == label and heaps[at - 1, 0] == distance:
                 continue  # Queued again for a new tag.
-            key, node = label >> 31, label & ((1 << 31) - 1)
-            slot = locate(codes, row, len(state), node, key) if len(codes) else row[key] * len(state) + node
+            key, node = label >> _NODE_BITS, label & mask
+            slot = locate(codes, row, size, node, key) if len(codes) else row[key] * size + node
             if bits[slot] == distance:  # Otherwise a better label has overtaken it.
                 senders[count], payload[count, 0], payload[count, 1] = node, key, distance
                 payload[count, 2] = tag[slot] if len(tag) else 0
                 count += 1
-        counts[_HELD] -= state[host, _SIZE] - held
-        state[host, _SIZE] = held
-        if held:
+        if state[host, HOT] + state[host, COLD]:
             active[remaining] = host
             remaining += 1
     counts[_ACTIVE] = remaining

@@ -10,8 +10,10 @@ from ..engine import Simulation
 from ..messages import Field
 from .filtered_broadcast import count_sources, filtered_broadcast, random_starts
 from .labels import Labels
-from .lockstep import Staggered
+from .lockstep import InArrivalOrder
+from .pacing import SLOWDOWN, Paced
 from .search import Search
+from .timetable import Delayed
 from .tree import Tree
 
 ONE_KEY = np.zeros(1, np.int64)
@@ -19,12 +21,13 @@ ONE_KEY = np.zeros(1, np.int64)
 
 def single_source(
     sim: Simulation, name: str, tree: Tree | None, channel: Channel, source: int, *,
-    parents: bool = False, limit: Any = None, bound: Array | int = NEVER,
+    parents: bool = False, limit: Any = None, bound: Array | int = NEVER, pace: float | None = None,
 ) -> Labels:  # fmt: skip
-    """Run Bellman-Ford, for at most n rounds. Slot v of the result is node v's label."""
+    """Run Bellman-Ford. Slot v of the result is node v's label."""
     search = Search(sim, channel, Labels(sim, sim.net.dtype, keys=ONE_KEY, parents=parents), limit=limit)
     search.seed(np.array([source]))
-    sim.run(name, search, tree.when_quiet(np.minimum(bound, sim.net.n)) if tree else None)
+    bound = SLOWDOWN * sim.net.n if pace else np.minimum(bound, sim.net.n)
+    sim.run(name, Paced(search, pace) if pace else search, tree.when_quiet(bound) if tree else None)
     return search.labels
 
 
@@ -71,5 +74,8 @@ def many_sources(
     found.offer(nodes[wanted], keys[wanted], known.value[slots[wanted]])
     found.loosen()
     delays = random_starts(sim, search, sources, sources, count_sources(sim, tree, channel, sources))
-    sim.run("shortest-path trees", Staggered(sim, search, sources, delays), tree.when_quiet())
+    trees = Delayed(
+        InArrivalOrder(sim, search), channel.host[sources], delays, lambda i: search.seed(sources[i], sources[i])
+    )
+    sim.run("shortest-path trees", trees, tree.when_quiet())
     return found

@@ -60,16 +60,19 @@ class _Paths(Pipeline):
 
         paths, keep = sent.take(inbox.message[useful], axis=0), np.zeros(len(nodes), bool)
         family = self._families.values_at(nodes, names)
-        _keep_representatives(nodes, inbox.sender[useful], paths, family, self._first, self._kept, self._counts, keep)
+        scratch = np.empty(self._length, np.int64), np.empty((self._length, 2), np.int64)
+        _keep_representatives(
+            nodes, inbox.sender[useful], paths, family, self._first, self._kept, self._counts, keep, *scratch
+        )
         self.queues.push(nodes[keep], paths[keep])
 
 
 @kernel
 def _keep_representatives(
-    nodes: Array, senders: Array, paths: Array, family: Array, first: Array, kept: Array, counts: Array, keep: Array
-) -> None:
+    nodes: Array, senders: Array, paths: Array, family: Array, first: Array, kept: Array, counts: Array, keep: Array,
+    blockers: Array, scratch: Array,
+) -> None:  # fmt: skip
     room = paths.shape[1] - _INNER
-    blockers, scratch = np.empty(room + 1, np.int64), np.empty((room + 1, 2), np.int64)
     for i in range(len(nodes)):
         size, inner = paths[i, _EDGES], paths[i, _INNER:]
         paths[i, _EDGES] += 1

@@ -201,7 +201,8 @@ def _long_detours(run: _Run, inward: Labels, outward: Labels) -> tuple[Array, li
     )  # fmt: skip
     leave = _Side(run, _Facts(holders, items[:, 0], items[:, 1], route.index[holders] + 1), branches, before=False)
 
-    # Each landmark has a label for itself, so every one of them is named.
+    # A landmark's label for itself is sent only if no arc into it would name it.
+    at_landmark &= (distance > 0) | (np.bincount(nodes)[nodes] == 1)
     format = Format({"tail": waypoints.field, "head": waypoints.field, "length": Field.up_to(waypoints.reach)})
     items = format.pack(
         at_landmark.sum(), keys[at_landmark], waypoints.address[nodes[at_landmark]], distance[at_landmark]

@@ -18,7 +18,9 @@ def repeated_sssp(sim: Simulation, tree: Tree, route: Route, request: Request) -
     lengths, tables = sim.net.no_distances(route.hops), NextHops(sim)
     for edge in range(route.hops):
         channel = Channel.along(route.other_arcs(reverse=True, edge=edge))
-        labels = single_source(sim, f"without edge {edge}", tree, channel, target, parents=request.routes)
+        labels = single_source(
+            sim, f"without edge {edge}", tree, channel, target, parents=request.routes, pace=route.pace
+        )
         lengths[edge] = labels.value[source]
         if request.routes:
             tables.trace(

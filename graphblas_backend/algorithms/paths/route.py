@@ -13,14 +13,16 @@ from ...messages import Batch, Format, Inbox
 from ...network import Arcs, Network
 from ...protocols.casts import Wave, shared, tell
 from ...protocols.labels import Labels
+from ...protocols.pacing import SLOWDOWN, Paced
 from ...protocols.search import Search
 from ...protocols.shortest_paths import ONE_KEY, breadth_first_bound, single_source
+from ...protocols.timetable import Delayed
 from ...protocols.tree import Tree
 
 
 @dataclass(frozen=True)
 class Route:
-    """All nodes know ``hops``. A node on the route knows its own row of the rest.
+    """All nodes know ``hops`` and the ``pace`` of searches. A node on the route knows its own row of the rest.
 
     ``index``, ``previous`` and ``following`` are -1 where they do not apply. ``prefix`` and
     ``suffix`` are the lengths of the route before and after the node. If the route was
@@ -34,6 +36,7 @@ class Route:
     following: Array
     prefix: Array
     suffix: Array
+    pace: float | None
     from_source: Array | None = None
 
     @cached_property
@@ -54,20 +57,22 @@ class Route:
         return arcs.reversed() if reverse and net.directed else arcs
 
 
-def given_route(net: Network, path: Array) -> Route:
+def given_route(net: Network, path: Array, pace: float | None) -> Route:
     """Return a route that the caller named, and that is therefore public."""
     index, previous, following = (np.full(net.n, -1) for _ in range(3))
     index[path], previous[path[1:]], following[path[:-1]] = np.arange(len(path)), path[:-1], path[1:]
     weight = net.arcs.weight[net.arcs.link.searchsorted(net.link_between(path[:-1], path[1:]))]
     prefix, suffix = np.zeros(net.n, net.dtype), np.zeros(net.n, net.dtype)
     prefix[path[1:]], suffix[path[-2::-1]] = np.cumsum(weight), np.cumsum(weight[::-1])
-    return Route(net, len(path) - 1, index, previous, following, prefix, suffix)
+    return Route(net, len(path) - 1, index, previous, following, prefix, suffix, pace)
 
 
-def find_route(sim: Simulation, tree: Tree, source: int, target: int) -> Route | None:
+def find_route(sim: Simulation, tree: Tree, source: int, target: int, pace: float | None) -> Route | None:
     """Find the shortest path with the fewest edges, and among those the one with the smallest ids first."""
     net, bound = sim.net, breadth_first_bound(tree, 1)
-    distance = single_source(sim, "distances from the source", tree, sim.forward, source, bound=bound).value[:-1]
+    distance = single_source(sim, "distances from the source", tree, sim.forward, source, bound=bound, pace=pace).value[
+        :-1
+    ]
     hops_left, following, suffix = _search_back(sim, tree, distance, source, target, bound)
     hops = shared(tree, tell(sim, "length of the route", tree, net.id, hops_left, -1))
     if hops < 0:
@@ -83,7 +88,7 @@ def find_route(sim: Simulation, tree: Tree, source: int, target: int) -> Route |
     if first := join(np.array([source]), np.zeros(1, np.int64), -1):
         wave = Wave(first, lambda inbox: join(inbox.receiver, inbox.field("index"), inbox.sender))
         sim.run("mark the route", wave, tree.after(hops))
-    return Route(net, hops, index, previous, np.where(index >= 0, following, -1), distance, suffix, distance)
+    return Route(net, hops, index, previous, np.where(index >= 0, following, -1), distance, suffix, pace, distance)
 
 
 def _search_back(
@@ -150,8 +155,16 @@ def _grow(
         # Only an offer equal to the known distance gets under this, so each node speaks once.
         labels.bits[:-1] = np.minimum(raw(known) + 1, labels.unknown)
     search = Search(sim, channel, labels, tag=net.id, keys=(0, ~on_route))
-    search.seed(route.nodes, 0, start[route.nodes], route.index[route.nodes])
-    sim.run(name, search, tree.when_quiet(breadth_first_bound(tree, 2)))
+    # A node of the route starts when a search from the root would reach it. Any earlier,
+    # its labels would spread ahead of better ones, only to be corrected.
+    nodes = route.nodes if along is route.previous else route.nodes[::-1]
+    pace = route.pace if known is None else None
+
+    def start_at(due: Array) -> None:
+        search.seed(nodes[due], 0, start[nodes[due]], route.index[nodes[due]])
+
+    protocol = Delayed(Paced(search, pace) if pace else search, nodes, np.arange(len(nodes)) + 1, start_at)
+    sim.run(name, protocol, tree.when_quiet(SLOWDOWN * net.n if pace else breadth_first_bound(tree, 2)))
     distance = labels.value[:-1]
     meets = np.where(distance < net.infinity, labels.tag[:-1], -1)
     return RouteTree(distance, np.where(on_route, along, labels.parent[:-1]), meets)

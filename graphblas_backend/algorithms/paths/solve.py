@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from ...arrays import Array
 from ...engine import Simulation
+from ...protocols.pacing import choose_pace
 from ...protocols.tree import Tree, spanning_tree
 from ..request import Request
 from .answers import Replacements
@@ -20,17 +21,20 @@ ALGORITHMS: dict[str, Callable[[Simulation, Tree, Route, Request], Replacements]
 }
 
 
-def primary_route(sim: Simulation, source: int, target: int, path: Array | None) -> tuple[Tree, Route | None]:
+def primary_route(
+    sim: Simulation, source: int, target: int, path: Array | None, request: Request
+) -> tuple[Tree, Route | None]:
     """Return a spanning tree from the source, and the route if there is one."""
     tree = spanning_tree(sim, source)
-    return tree, find_route(sim, tree, source, target) if path is None else given_route(sim.net, path)
+    pace = choose_pace(sim, tree) if request.prune else None
+    return tree, find_route(sim, tree, source, target, pace) if path is None else given_route(sim.net, path, pace)
 
 
 def replacement_paths(
     sim: Simulation, algorithm: str, source: int, target: int, path: Array | None, request: Request
 ) -> Replacements | None:
     """Return None if the target cannot be reached."""
-    tree, route = primary_route(sim, source, target, path)
+    tree, route = primary_route(sim, source, target, path, request)
     if route is None:
         return None
     if not route.hops:
