@@ -1,0 +1,9 @@
+project = "nx-congest"
+extensions = ["myst_parser", "numpydoc", "sphinx.ext.autodoc"]
+exclude_patterns = ["_build"]
+myst_heading_anchors = 2
+autodoc_default_options = {"members": True, "member-order": "bysource", "show-inheritance": True}
+autodoc_typehints = "none"
+numpydoc_show_class_members = False
+html_theme_options = {"page_width": "1200px"}
+html_show_copyright = False

@@ -1,0 +1,35 @@
+"""Draw the manual's pictures of SNDlib's germany50 backbone, into the folder given or the current one."""
+
+import sys
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import networkx as nx
+import topohub
+
+import nx_congest
+from nx_congest import drawing
+
+folder = Path(*sys.argv[1:])
+G = nx.node_link_graph(topohub.get("sndlib/germany50", use_names=True), edges="edges")
+failed = ("Magdeburg", "Leipzig")
+with nx_congest.record(transcript=True) as runs:
+    backups = nx.replacement_paths(G, "Kiel", "Passau", weight="dist", backend="congest")
+    recovery = nx_congest.failover(G, "Kiel", "Passau", failed, weight="dist", mode="on_the_fly")
+
+figure, ax = plt.subplots(figsize=(5, 4.6), layout="constrained")
+drawing.draw_backup(G, backups, failed, ax=ax)
+figure.savefig(folder / "backup.png", dpi=100)
+
+figure, (left, right) = plt.subplots(1, 2, figsize=(9, 4.6), layout="constrained")
+drawing.draw_cycle(G, nx.shortest_cycles(G, weight="dist", backend="congest")["Berlin"], ax=left)
+drawing.draw_link_bits(G, runs[0], ax=right)
+figure.savefig(folder / "cycle_and_bits.png", dpi=100)
+
+figure, ax = plt.subplots(figsize=(9, 3.4), layout="constrained")
+drawing.draw_messages(runs[0], ax=ax)
+figure.savefig(folder / "messages.png", dpi=100)
+
+figure, ax = plt.subplots(figsize=(4.6, 4.8))
+figure.subplots_adjust(0, 0, 1, 0.93)
+drawing.animate(G, recovery, ax=ax, interval=450).save(folder / "failover.gif", writer="pillow", dpi=90)
