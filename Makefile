@@ -11,7 +11,7 @@ test: $(VENV)/with-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 docs: $(VENV)/with-docs
 	$(BIN)/sphinx-build -W --keep-going -q docs docs/_build

@@ -125,7 +125,7 @@ def each(**options: Any) -> Call:
 DETOURS, LANDMARKS = {"algorithm": "sampled_detours"}, {"algorithm": "landmarks"}
 SUBLINEAR = "Õ(n^(2/3) + √(n·h) + D)"
 EXACT = [
-    ("Directed weighted paths", "Õ(n)", "O(h·H + D)", call("hard paths", PATHS, 120, 1920)),
+    ("Directed weighted paths", "Õ(n)", "O(h·n)", call("hard paths", PATHS, 120, 1920)),
     ("", "", "O(h·H + D)", call("hard paths", PATHS, 120, 1920, **PAPER)),
     ("", "", "Õ(n)", call("hard paths", PATHS, 60, 480, **FILTERED)),
     ("Directed weighted cycles", "Õ(n)", "O(n·H)", call("expander, two-way weights", EACH, 250, 2000)),

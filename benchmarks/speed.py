@@ -7,6 +7,7 @@ run only those; the docs are then left alone.
 import argparse
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -200,6 +201,19 @@ def start_up() -> Rows:
     )
 
 
+def interrupt() -> Rows:
+    """Find the longest that a signal had to wait for its handler, which is what Ctrl-C would."""
+    G, H, handled = grid(1000), weighted(regular(6, 4000)), [0.0]
+    signal.signal(signal.SIGALRM, lambda *_: handled.append(time.perf_counter()))
+    handled[0] = time.perf_counter()
+    signal.setitimer(signal.ITIMER_REAL, 0.01, 0.01)
+    lengths(G, **corners(1000))
+    through(H)
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    wait, work = np.diff(handled).max(), "Longest wait for Ctrl-C, on 10⁶ nodes and on 16 million pairs"
+    yield "peers", [work, duration(wait), "", "", "", f"1 s: {'met' if wait < 1 else '**missed**'}"]
+
+
 def single(table: str, work: str, build: Callable[[], nx.Graph], call: Callable[[nx.Graph], Any]) -> Rows:
     try:
         yield table, [work, *Run.of(partial(call, build()), repeats=2).costs()]
@@ -269,7 +283,17 @@ CASES: dict[str, Callable[[], Rows]] = {
     "directed": partial(replacement_grid, 100, True, {"NetworkX": 8}, 1),
     **{
         case.__name__: case
-        for case in (million_nodes, all_pairs, each_node, lightest_cycle, girth, flooding, one_message, start_up)
+        for case in (
+            million_nodes,
+            all_pairs,
+            each_node,
+            lightest_cycle,
+            girth,
+            flooding,
+            one_message,
+            start_up,
+            interrupt,
+        )
     },
     **{f"{table}{i}": partial(single, table, *case) for table in SINGLES for i, case in enumerate(SINGLES[table])},
 }

@@ -25,8 +25,13 @@ def regular(degree: int, n: int) -> nx.Graph:
 
 
 def deep(n: int, hops: int) -> nx.DiGraph:
-    """Return a route on 0 .. hops, a detour through all other nodes but one, and a sink that all point to."""
+    """Return a route on 0 .. hops, a detour through nearly all other nodes, and a sink that all point to.
+
+    Every tenth edge of the route also has a short bypass, so that a long route has much to report.
+    """
     G = nx.path_graph(hops + 1, nx.DiGraph)
-    nx.add_path(G, [0, *range(hops + 1, n - 1), hops])
+    for start in range(9, hops, 10):
+        nx.add_path(G, [start, len(G), start + 1])
+    nx.add_path(G, [0, *range(len(G), n - 1), hops])
     G.add_edges_from((node, n - 1) for node in range(n - 1))
     return G

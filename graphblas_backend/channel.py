@@ -40,7 +40,7 @@ class Channel:
     size: int
     role: Array | None = None
     crowd: int = 1
-    _matrices: dict[bool, LinkMatrix] = field(default_factory=dict)
+    _matrices: dict[bool, LinkMatrix] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         self.role_bits = (self.crowd - 1).bit_length()

@@ -112,7 +112,8 @@ class Simulation:
                         ending.receive(inbox)
                 round += 1
         except ModelViolation as error:
-            error.args = (f"phase {name!r}, round {ledger.rounds + round}: {error}",)
+            own = f" (round {round} of the phase)" if ledger.rounds else ""
+            error.args = (f"phase {name!r}, round {ledger.rounds + round}: {error}{own}",)
             raise
         ledger.close_phase(name, self._length(name, ending))
         if ledger.rounds > settings.max_rounds:

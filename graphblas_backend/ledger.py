@@ -162,8 +162,8 @@ class Ledger:
             return ModelViolation(f"{sender} sends on {link}, which is down")
         problem = f"{sender} puts {self._meter[detail, _LOAD]} bits on {link}, and the bandwidth is {self._bandwidth}"
         if bits + control_bits > self._bandwidth:
-            note = ", with the bit for termination detection" if control_bits else ""
-            problem += f"; one such message needs bandwidth={bits + control_bits}{note}"
+            problem += ", of which termination detection keeps 1" if control_bits else ""
+            problem += f"; one such message needs bandwidth={bits + control_bits}"
         return BandwidthExceeded(problem)
 
 

@@ -26,9 +26,10 @@ if _TYPE_CHECKING:
     from . import drawing, generators
     from ._failover import Recovery, failover, trace_cycle
     from ._lab.causality import check_causality
+    from ._lab.nodes import Nodes
     from ._lab.per_node import Node, NodeProtocol
     from ._lab.runner import run
-    from ._lab.vectorised import Inbox, Nodes, VectorProtocol
+    from ._lab.vectorised import Inbox, VectorProtocol
     from ._recording import record
     from ._report import Report
     from ._snapshot import from_networkx, to_networkx
@@ -38,9 +39,10 @@ _LAZY = {
     "graphblas_backend.errors": ("BandwidthExceeded", "MemoryLimitExceeded", "ModelViolation", "RoundLimitExceeded"),
     "._failover": ("Recovery", "failover", "trace_cycle"),
     "._lab.causality": ("check_causality",),
+    "._lab.nodes": ("Nodes",),
     "._lab.per_node": ("Node", "NodeProtocol"),
     "._lab.runner": ("run",),
-    "._lab.vectorised": ("Inbox", "Nodes", "VectorProtocol"),
+    "._lab.vectorised": ("Inbox", "VectorProtocol"),
     "._recording": ("record",),
     "._report": ("Report",),
     "._snapshot": ("from_networkx", "to_networkx"),

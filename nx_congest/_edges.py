@@ -123,7 +123,7 @@ def _checked(edges: Edges) -> Edges:
     weights, kinds = edges.weights, set(map(type, edges.weights))
     if kinds <= {int} and min(weights, default=0) >= 0:
         return edges
-    if kinds == {float} and min(weights) >= 0 and math.isfinite(sum(weights)):
+    if kinds == {float} and min(weights) >= 0 and math.isfinite(2 * sum(weights)):
         return replace(edges, kind=float)
 
     weights = [w if type(w) in (int, float) and w >= 0 else _number(w, edges, at) for at, w in enumerate(weights)]
@@ -138,19 +138,20 @@ def _checked(edges: Edges) -> Edges:
     kinds = set(map(type, weights))
     if kinds <= {int}:
         return replace(edges, weights=weights)
-    if kinds <= {int, float} and all(type(w) is float or w <= 2**53 for w in weights):
+    small = all(type(w) is float or w <= 2**53 for w in weights)
+    if kinds <= {int, float} and small and math.isfinite(2 * sum(weights)):
         return replace(edges, weights=list(map(float, weights)), kind=float)
     if Decimal in kinds:
         for at in (at for at, w in enumerate(weights) if not isinstance(w, int | Decimal)):
             raise TypeError(f"edge {edges.at(at)!r} has weight {weights[at]!r}, which cannot be added to a Decimal")
-    # Python would round a sum to a float, so floats become exact numbers too.
+    # Python would round or overflow a sum of floats, so floats become exact numbers too.
     weights = [(int(w) if w.is_integer() else Fraction(w)) if type(w) is float else w for w in weights]
     return replace(edges, weights=weights, kind=int if set(map(type, weights)) == {int} else object)
 
 
 def _number(weight: Any, edges: Edges, at: int) -> Any:
     """Return a weight as a plain Python number."""
-    if hasattr(weight, "item") and getattr(weight, "ndim", None) == 0 and not isinstance(weight, str):
+    if getattr(weight, "ndim", None) == 0 and not getattr(weight, "mask", False):  # From NumPy.
         weight = weight.item()
     if not isinstance(weight, numbers.Real | Decimal):
         advice = ""

@@ -149,7 +149,7 @@ def _spellings(G: nx.Graph, edge: Any) -> list[tuple[Any, ...]]:
     if not G.has_edge(*edge):
         raise ValueError(f"edge {edge!r} is not in the graph")
     u, v, *key = edge
-    if G.is_multigraph() and not key and len(key := list(G[u][v])) > 1:
+    if G.is_multigraph() and key in ([], [None]) and len(key := list(G[u][v])) > 1:
         raise ValueError(f"edge {edge!r} is ambiguous; name it as (u, v, key), with one of the keys {key!r}")
     return [(u, v, *key)] if G.is_directed() else [(u, v, *key), (v, u, *key)]
 
@@ -196,7 +196,7 @@ def trace_cycle(G: Any, node: Hashable, weight: Any = "weight", *, mode: str = "
     checked, edges = read_options(options, ["all_pairs"]), edges_of(G, weight)
     start, net = edges.number(node), network_of(edges)
     prepare = partial(scheme.prepare, request=request_for(_ALL_ROUTES, checked))
-    kept, before = simulate(net, checked, cycle_plan(net, checked, only_best=False), prepare)
+    kept, before = simulate(net, checked, cycle_plan(net, checked, **_ALL_ROUTES._asdict()), prepare)
     second = Plan(f"trace_cycle ({mode})", "as many rounds as the cycle has edges")
     cycle, after = simulate(net, replace(checked, seed=before.seed), second, partial(kept.trace, node=start))
     return Recovery(cycle and edges.named(cycle), after.rounds, int(kept.words().max()), before, after)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from ._edges import Edges
-from ._sequential.search import dijkstra, reachable
+from ._sequential.search import dijkstra, reachable, without_rounding
 
 
 class Question(NamedTuple):
@@ -75,6 +75,7 @@ def route_edges(edges: Edges, route: Sequence[int]) -> list[tuple[Any, ...]]:
     return [edges.at(edges.lightest(u, v) or 0) for u, v in pairwise(route)]
 
 
+@without_rounding()
 def _checked_route(edges: Edges, path: Any) -> list[int]:
     try:
         nodes = list(path)

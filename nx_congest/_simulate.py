@@ -10,7 +10,7 @@ import numpy as np
 
 from graphblas_backend.arrays import Array
 from graphblas_backend.engine import Settings, Simulation
-from graphblas_backend.errors import BandwidthExceeded
+from graphblas_backend.errors import BandwidthExceeded, RoundLimitExceeded
 from graphblas_backend.network import INTEGER_INFINITY, Network
 
 from ._edges import Edges
@@ -79,11 +79,22 @@ def simulate(
         except BandwidthExceeded as error:
             if not built_in or options.bandwidth is None:
                 raise
-            # A later phase may have wider messages, and only a run shows which are sent.
-            program(sim := Simulation(net, replace(settings, bandwidth=None, max_rounds=math.inf, transcript=False)))
-            least, where = sim.costs().least_bandwidth, str(error).partition("; one such")[0]
-            raise BandwidthExceeded(f"the least that works for this run is bandwidth={least} ({where})") from None
+            raise _with_least_bandwidth(error, net, settings, program) from None
     report = Report(net, sim.costs(), plan.algorithm, plan.guarantee, seed, options.termination)
     for recorder in listeners:
         recorder.reports.append(report)
     return result, report
+
+
+def _with_least_bandwidth(
+    error: BandwidthExceeded, net: Network, settings: Settings, program: Callable[[Simulation], Any]
+) -> BandwidthExceeded:
+    """A later phase may have wider messages, and only a run shows which are sent."""
+    try:
+        program(sim := Simulation(net, replace(settings, bandwidth=None, transcript=False)))
+    except (RoundLimitExceeded, MemoryError):
+        return error
+    least, where = sim.costs().least_bandwidth, str(error).partition("; one such")[0]
+    if least <= (settings.bandwidth or 0):
+        return error
+    return BandwidthExceeded(f"the least that works for this run is bandwidth={least} ({where})")

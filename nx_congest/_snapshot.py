@@ -42,7 +42,7 @@ class Snapshot(CongestGraph):
     """A private copy of a graph, which is read once for each weight."""
 
     def __init__(self, graph: nx.Graph, weight: Any) -> None:
-        super().__init__(graph.copy())
+        super().__init__(copy_of(graph))
         self._weight = weight
         self._read: dict[Any, Edges] = {}
         self._edges(weight, False)
@@ -60,6 +60,14 @@ class Snapshot(CongestGraph):
                 )
             self._read[key] = super()._edges(weight, as_distances)
         return self._read[key]
+
+
+def copy_of(G: nx.Graph) -> nx.Graph:
+    try:
+        return G.copy()
+    except TypeError:  # A subclass whose constructor needs arguments.
+        kinds = (nx.MultiGraph, nx.MultiDiGraph) if G.is_multigraph() else (nx.Graph, nx.DiGraph)
+        return kinds[G.is_directed()](G)
 
 
 def graph_of(G: Any) -> nx.Graph:
@@ -112,4 +120,4 @@ def to_networkx(G: CongestGraph) -> nx.Graph:
     NetworkX graph
         Of the class that the snapshot was taken from.
     """
-    return graph_of(G).copy()
+    return copy_of(graph_of(G))

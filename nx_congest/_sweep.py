@@ -15,11 +15,11 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from ._dispatch import NEW_FUNCTIONS
-from ._options import integer_seed, with_defaults
+from ._options import integer_seed, one_of, with_defaults
 from ._plugin import NETWORKX_FUNCTIONS
 from ._progress import someone_is_watching
 from ._recording import record
-from ._snapshot import CongestGraph, graph_of
+from ._snapshot import CongestGraph, copy_of, graph_of
 
 Row = dict[str, Any]
 _COSTS = ("algorithm_used", "bandwidth_used", "guarantee", "rounds", "messages", "bits", "max_link_bits")
@@ -41,9 +41,9 @@ def sweep(
     graphs: Any,
     *,
     pairs: Any = None,
-    algorithms: Iterable[str] = ("auto",),
-    seeds: Iterable[Any] = (0,),
-    bandwidths: Iterable[int | None] = (None,),
+    algorithms: Any = None,
+    seeds: Any = None,
+    bandwidths: Any = None,
     executor: Any = None,
     progress: bool | None = None,
     **keywords: Any,
@@ -53,13 +53,14 @@ def sweep(
     Parameters
     ----------
     function : function or str
-        Any function of the backend, such as ``nx.replacement_path_lengths``.
+        Any function of the backend, such as ``nx.replacement_path_lengths``, except
+        ``shortest_simple_paths``, whose answer need not end.
     graphs : dict, list or graph
         The rows name a graph by its key or position.
     pairs : list or dict, optional
         The ``(source, target)`` pairs, for a function that takes them. A dict gives each graph its own.
     algorithms, seeds, bandwidths : iterable, optional
-        The values of those options.
+        The values of those options. By default the configured one, and for seeds else 0.
     executor : concurrent.futures.Executor or distributed.Client, optional
         By default the runs take place here, one after another.
     progress : bool, optional
@@ -89,35 +90,45 @@ def sweep(
     [('ring', 'bounded', 9), ('ring', 'all_pairs', 9)]
     """
     name = function if isinstance(function, str) else getattr(function, "__name__", repr(function))
-    if name not in (valid := [*NEW_FUNCTIONS, *NETWORKX_FUNCTIONS]):
+    if name not in (
+        valid := [name for name in (*NEW_FUNCTIONS, *NETWORKX_FUNCTIONS) if name != "shortest_simple_paths"]
+    ):
         raise ValueError(f"function must be one of {', '.join(valid)}, not {name!r}")
     for option in keywords.keys() & _AXES.keys():
         raise TypeError(f"give {option} as a list, with {_AXES[option]}=[...]")
-    if isinstance(algorithms, str):
-        algorithms = [algorithms]
+    one_of("backend", keywords.pop("backend", "congest"), ("congest",))
     if isinstance(graphs, nx.Graph | CongestGraph):
         graphs = [graphs]
     named = {key: graph_of(G) for key, G in (graphs.items() if isinstance(graphs, Mapping) else enumerate(graphs))}
     # Defaults and seeds are settled here, so that a worker's own cannot change a row.
     common = {**with_defaults({}), "progress": False, **keywords}
-    settings = [
-        dict(zip(_AXES, values, strict=True))
-        for values in itertools.product(algorithms, map(integer_seed, seeds), bandwidths)
-    ]
+    seeds = map(integer_seed, _axis(seeds, common["seed"] or 0))
+    grid = itertools.product(_axis(algorithms, common["algorithm"]), seeds, _axis(bandwidths, common["bandwidth"]))
+    settings = [dict(zip(_AXES, values, strict=True)) for values in grid]
     if not isinstance(pairs, Mapping):
         pairs = dict.fromkeys(named, [()] if pairs is None else list(pairs))
+    for key in named.keys() - pairs.keys():
+        raise ValueError(f"pairs has no entry for the graph {key!r}")
 
     rows: list[Row] = []
     work: list[tuple[nx.Graph, list[_Run]]] = []
     for key, G in named.items():
-        work.append((G, []))
-        for ends, setting in itertools.product(map(tuple, pairs[key]), settings):
-            source, target = (*ends, None, None)[:2]
-            work[-1][1].append(_Run(len(rows), name, ends, {**common, **setting}))
+        work.append((copy_of(G) if nx.is_frozen(G) else G, []))  # A view cannot be pickled.
+        for ends, setting in itertools.product(pairs[key], settings):
+            if not isinstance(ends, tuple | list) or len(ends) > 2:
+                raise TypeError(f"pairs must be a list of (source, target), but it holds {ends!r}")
+            source, target = list(ends) + [keywords.get("source"), keywords.get("target")][len(ends) :]
+            work[-1][1].append(_Run(len(rows), name, tuple(ends), {**common, **setting}))
             rows.append({"function": name, "graph": key, "source": source, "target": target, **setting})
 
     finished = _collect(work, executor, len(rows), progress)
     return [row | finished[number] for number, row in enumerate(rows) if number in finished]
+
+
+def _axis(values: Any, default: Any) -> Iterable[Any]:
+    if isinstance(values, Iterable) and not isinstance(values, str):
+        return values
+    return [default if values is None else values]
 
 
 def _collect(
@@ -216,9 +227,7 @@ def _perform(G: nx.Graph, runs: list[_Run]) -> _Outcomes:
 def _plain(function: str, answer: Any) -> Any:
     if isinstance(answer, Mapping) and not isinstance(answer, dict):
         raise ValueError(f"{function} needs a source and a target; give pairs=[(source, target), ...]")
-    if isinstance(answer, Iterator):
-        return list(answer) if function == "shortest_simple_paths" else dict(answer)
-    return answer
+    return dict(answer) if isinstance(answer, Iterator) else answer
 
 
 def _outcome(answer: Any = None, reports: Any = (), error: Exception | None = None) -> Row:

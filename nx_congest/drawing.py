@@ -41,12 +41,14 @@ def _pyplot() -> Any:
 class _Canvas:
     """A graph in grey, to draw on."""
 
-    def __init__(self, G: Any, pos: Mapping[Any, Any] | None, ax: Any) -> None:
+    def __init__(self, G: Any, pos: Any, ax: Any) -> None:
         self.plt, self.graph = _pyplot(), graph_of(G)
         self.ax = self.plt.gca() if ax is None else ax
-        pos = pos or self.graph.graph.get("pos") or nx.get_node_attributes(self.graph, "pos") or None
-        if pos is None:
-            pos = nx.spring_layout(self.graph, weight=None, seed=0)
+        if pos is None or isinstance(pos, str):
+            given = self.graph.graph.get(pos or "pos") or nx.get_node_attributes(self.graph, pos or "pos")
+            pos = given if given or pos else nx.spring_layout(self.graph, weight=None, seed=0)
+        if not isinstance(pos, Mapping):
+            pos = dict(enumerate(pos))
         for node in self.graph.nodes - pos.keys():
             raise nx.NetworkXError(f"node {node!r} has no position")
         self.pos = {node: np.asarray(pos[node], float)[:2] for node in self.graph}
@@ -55,8 +57,14 @@ class _Canvas:
         self.ax.margins(0.08)
         self.ax.set_axis_off()
 
+    def points(self, nodes: Iterable[Any]) -> Any:
+        try:
+            return np.array([self.pos[node] for node in nodes]).reshape(-1, 2)
+        except KeyError as error:
+            raise nx.NodeNotFound(f"node {error} is not in the graph") from None
+
     def segments(self, edges: Iterable[Sequence[Any]]) -> Any:
-        return np.array([(self.pos[edge[0]], self.pos[edge[1]]) for edge in edges]).reshape(-1, 2, 2)
+        return self.points(end for edge in edges for end in edge[:2]).reshape(-1, 2, 2)
 
     def lines(self, edges: Iterable[Sequence[Any]], **style: Any) -> Any:
         from matplotlib.collections import LineCollection
@@ -64,10 +72,10 @@ class _Canvas:
         return self.ax.add_collection(LineCollection(self.segments(edges), **style))
 
     def dots(self, nodes: Iterable[Any], **style: Any) -> Any:
-        return self.ax.scatter(*np.array([self.pos[node] for node in nodes]).reshape(-1, 2).T, linewidths=0, **style)
+        return self.ax.scatter(*self.points(nodes).T, linewidths=0, **style)
 
     def walk(self, nodes: Sequence[Any], color: str, width: float, label: str, zorder: int) -> Any:
-        points = np.array([self.pos[node] for node in nodes])
+        points = self.points(nodes)
         (line,) = self.ax.plot(
             *points.T, color=color, linewidth=width, marker="o", markersize=width + 2.5, label=label, zorder=zorder
         )
@@ -78,7 +86,7 @@ class _Canvas:
         return line
 
     def cross(self, edge: Sequence[Any]) -> Any:
-        middle = (self.pos[edge[0]] + self.pos[edge[1]]) / 2
+        middle = self.points(edge[:2]).mean(axis=0)
         return self.ax.plot(
             *middle, "X", color=_FAILED, markersize=13, markeredgecolor="white", label="failed link", zorder=6
         )[0]
@@ -135,7 +143,9 @@ def draw_backup(
     """
     if edge not in backups:
         raise ValueError(f"edge {edge!r} is not on the primary route, whose edges are {list(backups)}")
-    canvas, backup = _Canvas(G, pos, ax), backups[edge]
+    if not isinstance(backup := backups[edge], Sequence | None):
+        raise TypeError(f"backups must hold paths, as replacement_paths gives them, not {backup!r}")
+    canvas = _Canvas(G, pos, ax)
     route = [next(iter(backups))[0], *(step[1] for step in backups)]
     handles = [canvas.walk(route, _ROUTE, 4.5, "primary route", 3), canvas.cross(edge)]
     if backup:
@@ -164,7 +174,7 @@ def draw_cycle(
     matplotlib.axes.Axes
         The axes.
     """
-    if not cycle:
+    if cycle is None or not len(cycle):
         raise ValueError("there is no cycle to draw")
     canvas = _Canvas(G, pos, ax)
     canvas.walk([*cycle, cycle[0]], _ROUTE, 3, "cycle", 3)

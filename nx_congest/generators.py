@@ -126,6 +126,7 @@ def weighted_cycle_disjointness_graph(a: Any, b: Any, *, heavy: float = 2) -> nx
     k, alice, bob = _bits(a, b)
     if not isinstance(heavy, numbers.Real) or not 1 < heavy < math.inf:
         raise ValueError(f"heavy must be a finite number above 1, not {heavy!r}")
+    heavy = heavy.item() if isinstance(heavy, np.generic) else heavy
     threshold = 2 + 2 * heavy
     # Fractional weights sum differently in different orders, so keep clear of the exact value.
     G = nx.Graph(threshold=threshold if heavy == int(heavy) else threshold + (heavy - 1) * 1e-9)

@@ -143,3 +143,13 @@ def test_usable_after_an_interrupt(monkeypatch):
         signal.signal(signal.SIGINT, previous)
     assert runs == []
     assert nx.shortest_cycle_lengths(G, backend="congest") == nx.shortest_cycle_lengths(G)
+
+
+def test_snapshot_of_a_subclass_that_needs_arguments():
+    class Named(nx.MultiGraph):
+        def __init__(self, name):
+            super().__init__(name=name)
+
+    G = Named("pair")
+    G.add_edges_from([(0, 1), (0, 1)])
+    assert nx.minimum_weight_cycle_length(nx_congest.from_networkx(G)) == 2

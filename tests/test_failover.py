@@ -105,6 +105,7 @@ def test_which_edge_fails(mode):
         ((0, 2), "not in the graph"),
         ((0, 1, 5), "not in the graph"),
         ((0, 1), "ambiguous"),
+        ((0, 1, None), "ambiguous"),
         ((0,), "must be"),
     ]:
         with pytest.raises(ValueError, match=cause):
@@ -145,3 +146,11 @@ def test_preparation_is_causal(mode):
         nx_congest.check_causality(G, lambda H, seed: nx_congest.failover(H, 0, 25, (0, 1), mode=mode, seed=seed)) > 10
     )
     assert nx_congest.check_causality(G, lambda H, seed: nx_congest.trace_cycle(H, 7, mode=mode, seed=seed)) > 10
+
+
+def test_the_bandwidth_of_the_preparation_serves_the_recovery():
+    G = nx.empty_graph(6)
+    G.add_edges_from([(0, 4), (0, 5), (1, 3), (2, 5), (3, 4)], weight=0)
+    with pytest.raises(nx_congest.BandwidthExceeded, match="bandwidth=9"):
+        nx_congest.failover(G, 3, 0, (4, 0), mode="on_the_fly", bandwidth=1)
+    assert nx_congest.failover(G, 3, 0, (4, 0), mode="on_the_fly", bandwidth=9).path is None

@@ -34,6 +34,7 @@ def second(G, backend="congest", **options):
         (math.nan, ValueError, "NaN"),
         (np.float32("nan"), ValueError, "NaN"),
         (None, TypeError, "not a real number"),
+        (np.ma.masked, TypeError, "not a real number"),
         (1j, TypeError, "not a real number"),
         ([1], TypeError, "not a real number"),
         ("3.5", TypeError, r"float\(d\[name\]\)"),
@@ -86,8 +87,19 @@ def test_exact_or_refused(weight, other, error):
 
 
 def test_floats_that_would_overflow():
+    G = triangle(1e308, 1e308, 1.0)
+    assert nx.minimum_weight_cycle_length(G) == 2 * int(1e308) + 1
     with pytest.raises(ValueError, match="too large"):
-        second(triangle(1e308, 1e308, 1.0))
+        second(G)
+
+
+def test_decimals_outlast_the_context():
+    assert second(triangle(Decimal("1e30"), Decimal("0.1"), 1), None) == Decimal(f"1{'0' * 30}.1")
+
+
+def test_limits_also_bind_the_search_for_the_least_bandwidth():
+    with pytest.raises(nx_congest.BandwidthExceeded, match="one such message needs"):
+        nx.shortest_cycles(nx.cycle_graph(400), backend="congest", bandwidth=1, max_rounds=5)
 
 
 @both
@@ -195,7 +207,7 @@ def test_round_limit_is_exact():
 
 def test_all_pairs_are_refused_before_the_memory_is_taken():
     with pytest.raises(MemoryError, match="for 8100000000 distances"):
-        nx.shortest_cycle_lengths(grid(300), backend="congest", max_memory=2**34)
+        nx.shortest_cycle_lengths(grid(300), backend="congest", max_memory=2**34, max_rounds=0)
 
 
 def test_small_components_need_little_memory():

@@ -126,7 +126,11 @@ def test_detection_costs_a_few_depths_and_a_quarter(name, G, options):
     diameter = nx.diameter(G.to_undirected())
     for with_detection, without in zip(paid.phases[::-1], free.phases[::-1], strict=False):
         assert with_detection.name == without.name
-        if "lightest" not in without.name and "winners" not in without.name:  # These run to a known bound.
+        if (
+            options.get("algorithm") != "sampled_detours"
+            or "lightest" not in without.name
+            and "winners" not in without.name
+        ):
             assert without.rounds <= with_detection.rounds <= 1.25 * without.rounds + 4 * diameter + 2
 
 
@@ -165,3 +169,9 @@ def test_components_run_side_by_side():
 def test_textbook_count_of_breadth_first_search():
     _, report = measured(nx.single_source_shortest_path_length, nx.path_graph(10, nx.DiGraph), 0, termination="oracle")
     assert (report.rounds, report.messages) == (9, 9)
+
+
+def test_a_long_route_with_nothing_to_report_ends_early():
+    G = nx.path_graph(1000, nx.DiGraph)
+    G.add_edges_from((i, 1000) for i in range(1000))
+    assert measured(nx.replacement_path_lengths, G, path=range(1000))[1].phases[-1].rounds <= 10

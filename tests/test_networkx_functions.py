@@ -111,3 +111,19 @@ def test_networkx_suite(tmp_path):
     assert result.returncode == 0, result.stdout[-6000:] + result.stderr[-2000:]
     simulated = json.loads((tmp_path / "simulated.json").read_text())
     assert set(simulated) == set(NETWORKX_FUNCTIONS)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_filtered_broadcast_at_a_float_cutoff(seed):
+    G = nx.path_graph(30, nx.DiGraph)
+    nx.set_edge_attributes(G, 0.1, "weight")
+    ours = nx.all_pairs_dijkstra_path_length(G, 1.5, backend="congest", apsp="filtered_broadcast", seed=seed)
+    assert dict(ours) == dict(nx.all_pairs_dijkstra_path_length(G, 1.5))
+
+
+def test_priority_leaves_negative_weights_to_networkx():
+    G = nx.DiGraph([(0, 1, {"weight": -1}), (1, 2, {"weight": 2})])
+    with nx.config.backend_priority(algos=["congest"]):
+        assert nx.shortest_path_length(G, 0, 2, "weight", "bellman-ford") == 1
+    with pytest.raises(ValueError, match="negative"):
+        nx.shortest_path_length(G, 0, 2, "weight", "bellman-ford", backend="congest")

@@ -141,6 +141,12 @@ def test_causality_needs_something_to_compare():
         (per_node(lambda node: {1: 2**70}), BandwidthExceeded, "does not fit the fields"),
         (vectorised(lambda nodes: nodes.messages([2], x=math.inf)), BandwidthExceeded, "'c' sends x=inf"),
         (per_node(lambda node: {2: 0}), ModelViolation, "'a' sends to 'c', which is not its neighbour"),
+        (per_node(lambda node: (1, 0)), ModelViolation, "not neighbours' ids with messages"),
+        (
+            vectorised(lambda nodes: nodes.messages([2 * (nodes.round > 1)], x=0)),
+            ModelViolation,
+            "'c' sends, but neither",
+        ),
         (per_node(lambda node: {"b": 0}), ModelViolation, "not the id of a neighbour"),
         (vectorised(lambda nodes: nodes.messages([0], to=[99], x=0)), ModelViolation, "'a' sends to id 99"),
         (vectorised(lambda nodes: nodes.messages([-1], x=0)), ModelViolation, "ids from 0 to 2"),
@@ -167,6 +173,12 @@ def test_errors_name_node_link_and_round(protocol, error, cause, termination):
         (NodeProtocol, TypeError, "must declare its fields"),
         (per_node(print, {"x": "int"}), ValueError, "'id', 'count'"),
         (vectorised(print, {"x": 1, "y": 1}, semiring="min_plus"), ValueError, "one value"),
+        (vectorised(print, {"x": 63}, semiring="plus_first"), ValueError, "overflow"),
+        (
+            vectorised(lambda nodes: None, output=lambda self, nodes: dict.fromkeys(range(4))),
+            TypeError,
+            "array or list",
+        ),
         (vectorised(print, semiring="tropical"), ValueError, "min_plus"),
         (vectorised(lambda nodes: nodes.messages([0], y=0)), TypeError, "has the fields"),
         (vectorised(lambda nodes: {0: 1}), TypeError, "send must return"),
@@ -230,3 +242,27 @@ def test_keys_keep_sums_apart():
     )
     nx_congest.run(nx.star_graph(3), protocol)
     assert heard == [(0, 0, 40), (0, 1, 20)]
+
+
+@pytest.mark.parametrize("how", [{}, {"to": [1]}, {"along": "links"}])
+def test_every_way_of_sending_meets_the_weight(how):
+    heard = []
+    protocol = vectorised(
+        lambda nodes: nodes.messages([0], x=5, **how) if nodes.round == 1 else None,
+        semiring="min_plus",
+        receive=lambda self, nodes, inbox: heard.extend(inbox["x"]),
+    )
+    nx_congest.run(nx.DiGraph([(0, 1, {"weight": 3})]), protocol)
+    assert heard == [8]
+
+
+def test_causality_covers_outputs_and_fixes_the_seed():
+    G = weighted(nx.path_graph(10), [1, 2, 3])
+    noisy = vectorised(
+        lambda nodes: nodes.messages(nodes.ids, x=nodes.coins(), y=math.nan) if nodes.round == 1 else None,
+        {"x": "float", "y": "float"},
+    )
+    assert nx_congest.check_causality(G, noisy, seed=None, bandwidth=200) > 10
+    knowing = vectorised(lambda nodes: None, output=lambda self, nodes: np.full(nodes.n, nodes.edges[2].sum()))
+    with pytest.raises(ModelViolation, match="gave a different output"):
+        nx_congest.check_causality(G, knowing)

@@ -16,7 +16,7 @@ from graphblas_backend.protocols.labels import Labels
 from graphblas_backend.protocols.lightest import Lightest, Offers
 from graphblas_backend.protocols.lockstep import HopLimited
 from graphblas_backend.protocols.search import Search
-from graphblas_backend.protocols.shortest_paths import many_sources
+from graphblas_backend.protocols.shortest_paths import ManySources
 from graphblas_backend.protocols.source_detection import nearest_sources
 from graphblas_backend.protocols.tree import spanning_tree
 from nx_congest._simulate import network_of
@@ -57,7 +57,7 @@ def test_election_is_cheap_when_ids_lie_in_a_row():
 @given(small_graphs(most=20))
 def test_first_and_last_hops_form_one_tree(G):
     G, sim, tree = start(G)
-    labels, arcs = many_sources(sim, tree, sim.forward, np.arange(len(G)), first_hops=True), oracle.arcs_without(G)
+    labels, arcs = ManySources(sim, sim.forward, np.arange(len(G)), first_hops=True).run(tree), oracle.arcs_without(G)
     distances = table(labels)
     assert distances == {(u, v): d for u in G for v in G if (d := oracle.distance(arcs, u, v)) < math.inf}
     for (source, node), distance in distances.items():
@@ -90,7 +90,7 @@ def test_hop_limited_and_reversed(hops, G):
 
 def test_unweighted_sources_pipeline():
     G, sim, _ = start(grid(12), detect=False, bandwidth=18)
-    many_sources(sim, None, sim.forward, np.arange(0, 144, 2))
+    ManySources(sim, sim.forward, np.arange(0, 144, 2)).run(None)
     assert 72 <= sim.costs().phases[-1].rounds <= 72 + 22
 
 

@@ -159,11 +159,10 @@ def test_lengths_do_not_pay_for_tables():
 
 
 def test_second_path_has_no_term_for_the_length_of_the_route():
-    G = nx.wheel_graph(401)
-    nx.set_edge_attributes(G, {edge: 1000 if 0 in edge else 1 for edge in G.edges}, "weight")
-    every, second = (
-        measured(f, G, 1, 200)[1].phases[-1] for f in (nx.replacement_path_lengths, nx.second_shortest_path_length)
-    )
+    G = nx.ladder_graph(200)
+    G.add_weighted_edges_from(("hub", node, 1000) for node in range(400))
+    functions = nx.replacement_path_lengths, nx.second_shortest_path_length
+    every, second = (measured(function, G, 0, 199)[1].phases[-1] for function in functions)
     assert second.rounds <= 2 < 40 < every.rounds
 
 
@@ -190,3 +189,10 @@ def test_pacing_saves_messages():
     paced, plain = (measured(nx.replacement_path_lengths, G, 0, 120**2 - 1, prune=p)[1] for p in (True, False))
     assert paced.messages < 0.7 * plain.messages
     assert paced.rounds < 1.2 * plain.rounds
+
+
+@pytest.mark.parametrize("options", [{"apsp": "filtered_broadcast", "seed": 0}, {"prune": False, "bandwidth": 400}])
+def test_useless_walks_among_virtual_nodes_stay_within_the_field(options):
+    G = nx.path_graph(31, nx.DiGraph)
+    G.add_edges_from((i, i - 2) for i in range(2, 31))
+    assert set(nx.replacement_path_lengths(G, 0, 30, backend="congest", **options).values()) == {math.inf}

@@ -152,10 +152,14 @@ def test_sampling_wins_on_a_deep_graph_of_tiny_diameter():
     assert max(sampling) < plain / 4
 
 
-def test_landmarks_win_on_a_long_route():
+@pytest.mark.parametrize("termination", ["detect", "oracle"])
+def test_landmarks_win_on_a_long_route(termination):
     G = with_long_detours(20_000, 3000, seed=0, detours=1, sink=True)
-    paper, optimal = (rounds(nx.replacement_path_lengths, G, name, path=range(3001)) for name in DETOURS)
-    assert optimal < paper
+    for start in range(0, 3000, 10):
+        nx.add_path(G, [start, ("bypass", start), start + 1])
+    options = {"path": range(3001), "termination": termination}
+    paper, optimal = (rounds(nx.replacement_path_lengths, G, name, **options) for name in DETOURS)
+    assert optimal < paper / 2
 
 
 def test_sampled_girth_wins_on_an_expander():
@@ -186,3 +190,23 @@ def test_auto_and_its_guarantee(function, G, options, algorithm, promise):
     _, report = measured(function, G, **options)
     assert report.algorithm == algorithm
     assert promise in report.guarantee
+
+
+@pytest.mark.parametrize("others", [[], [(1, 2, 1000)]])
+@pytest.mark.parametrize("parallel", [[5], [1, 7], [0, 0.25]])
+def test_scales_reach_down_to_a_parallel_edge(parallel, others):
+    G = nx.MultiDiGraph()
+    G.add_weighted_edges_from([(0, 1, 0), *((0, 1, weight) for weight in parallel), *others])
+    check_replacements(G, 0, 1, factor=1.5, backend="congest", epsilon=0.5, seed=0)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_short_detours_along_a_route_of_many_pieces(seed):
+    rng, G = random.Random(seed), nx.path_graph(400, nx.DiGraph)
+    for start in rng.sample(range(390), 60):
+        span = rng.randint(1, 6)
+        nx.add_path(G, [start, *range(len(G), len(G) + span), start + span])
+    assert 2 * landmarks.reach(len(G)) < 399 / 2
+    assert nx.replacement_path_lengths(
+        G, 0, 399, backend="congest", algorithm="landmarks", seed=seed
+    ) == nx.replacement_path_lengths(G, 0, 399)

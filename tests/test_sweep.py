@@ -114,3 +114,20 @@ def test_dask_loses_no_row_with_a_worker(tmp_path):
     assert os.path.exists(killed)
     assert [row["error"] for row in rows] == [None] * 24
     assert rows == run()
+
+
+def test_views_scalars_and_configured_defaults():
+    view = nx.restricted_view(nx.complete_graph(4), [], [(0, 1)])
+    with nx.config.backends.congest(bandwidth=500, algorithm="repeated_sssp"):
+        (row,) = nx_congest.sweep(
+            nx.second_shortest_path_length, view, source=0, target=1, seeds=3, backend="congest", executor=Remote()
+        )
+    expected = {
+        "answer": 2,
+        "source": 0,
+        "target": 1,
+        "seed": 3,
+        "bandwidth_used": 500,
+        "algorithm_used": "repeated_sssp",
+    }
+    assert expected.items() <= row.items()

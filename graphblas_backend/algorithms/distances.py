@@ -8,7 +8,7 @@ from ..arrays import Array
 from ..engine import Simulation
 from ..messages import FLAG, Field
 from ..protocols.casts import agree, convergecast
-from ..protocols.shortest_paths import breadth_first_bound, many_sources, single_source
+from ..protocols.shortest_paths import ManySources, breadth_first_bound, single_source
 from ..protocols.tree import Tree, spanning_tree
 
 
@@ -23,16 +23,16 @@ def from_one(sim: Simulation, source: int, *, reverse: bool = False, limit: Any 
 
 def from_all(sim: Simulation, apsp: str, limit: Any = None) -> list[tuple[Array, Array]]:
     """Return, for each source, the nodes that it reaches and their distances."""
-    tree = spanning_tree(sim) if sim.settings.detect or apsp != "pipelined" else None
     nodes = np.arange(sim.net.n)
-    return many_sources(sim, tree, sim.forward, nodes, apsp=apsp, limit=limit, bytes_per_label=16).by_key(nodes)
+    distances = ManySources(sim, sim.forward, nodes, apsp=apsp, limit=limit, bytes_per_label=16)
+    return distances.run(spanning_tree(sim) if sim.settings.detect or apsp != "pipelined" else None).by_key(nodes)
 
 
 def eccentricities(sim: Simulation, apsp: str, nodes: Array) -> Array:
     """Return each of these nodes' largest distance, which is infinite unless it reaches all."""
     net = sim.net
     if len(nodes) == net.n:
-        return _all_eccentricities(sim, spanning_tree(sim), apsp)[nodes]
+        return _all_eccentricities(sim, apsp)[1][nodes]
     result = net.no_distances(len(nodes))
     for i, node in enumerate(nodes.tolist()):
         tree = spanning_tree(sim, node)
@@ -49,8 +49,7 @@ def eccentricities(sim: Simulation, apsp: str, nodes: Array) -> Array:
 
 def extreme_eccentricity(sim: Simulation, apsp: str, operation: str) -> Any:
     """Return the max or min eccentricity, or infinity if some node does not reach all."""
-    net, tree = sim.net, spanning_tree(sim)
-    own = _all_eccentricities(sim, tree, apsp)
+    net, (tree, own) = sim.net, _all_eccentricities(sim, apsp)
     tree = tree.only(agree(sim, "any node cut off", tree, "max", FLAG, own >= net.infinity, 0) == 0)
     if not len(tree.roots):
         return net.infinity
@@ -58,10 +57,11 @@ def extreme_eccentricity(sim: Simulation, apsp: str, operation: str) -> Any:
     return convergecast(sim, f"{operation} eccentricity", tree, operation, net.distance, own, nothing)[tree.roots[0]]
 
 
-def _all_eccentricities(sim: Simulation, tree: Tree, apsp: str) -> Array:
+def _all_eccentricities(sim: Simulation, apsp: str) -> tuple[Tree, Array]:
     """Search against the arcs, so that each node gets its own distances to the others."""
-    labels = many_sources(sim, tree, sim.backward, np.arange(sim.net.n), apsp=apsp, bytes_per_label=32)
+    distances = ManySources(sim, sim.backward, np.arange(sim.net.n), apsp=apsp, bytes_per_label=32)
+    labels = distances.run(tree := spanning_tree(sim))
     nodes, _, slots = labels.entries()
     farthest = np.zeros(sim.net.n, sim.net.dtype)
     np.maximum.at(farthest, nodes, labels.value[slots])
-    return np.where(np.bincount(nodes, minlength=sim.net.n) == sim.net.n, farthest, sim.net.infinity)
+    return tree, np.where(np.bincount(nodes, minlength=sim.net.n) == sim.net.n, farthest, sim.net.infinity)

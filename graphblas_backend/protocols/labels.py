@@ -119,12 +119,12 @@ class Labels:
         bounds = zip(code.searchsorted(keys * self.size), code.searchsorted((keys + 1) * self.size), strict=True)
         return [(code[first:last] % self.size, self.value[slots[first:last]]) for first, last in bounds]
 
-    def loosen(self) -> None:
-        """Turn each value into a ceiling, which only an offer as good, to rounding, gets under."""
+    def ceilings(self, slots: Array) -> Array:
+        """Return values just above these, which only an offer as good, to rounding, gets under."""
+        values = self.value[slots]
         if self.dtype == np.float64:
-            self.value[:] *= 1 + 4 * self.size * np.finfo(np.float64).eps
-        np.minimum(self.bits + 1, self.unknown, out=self.bits)
-        self.parent[:] = -1
+            values *= 1 + 4 * self.size * np.finfo(np.float64).eps
+        return (raw(values) + 1).view(self.dtype)
 
 
 @kernel

@@ -41,7 +41,7 @@ class Lightest(Protocol):
 
     In its turn for a slot, a node sends its best offer unless it has sent it already,
     so an offer for a long range of slots costs one message. With k offers to a round,
-    this ends in ``depth + slots / k`` rounds. Nodes with nothing new sleep.
+    this ends within ``depth + slots / k`` rounds. Nodes with nothing new sleep.
 
     Attributes
     ----------
@@ -91,7 +91,7 @@ class Lightest(Protocol):
         return self._tree.depth + np.maximum(self._slots - 1, 0) // fit
 
     def run(self, name: str) -> "Lightest":
-        self._sim.run(name, self, self._tree.after(self._duration(self._fit)))
+        self._sim.run(name, self, self._tree.when_quiet(self._duration(self._fit)))
         return self
 
     def send(self, round: int) -> Sequence[Batch]:
@@ -126,6 +126,10 @@ class Lightest(Protocol):
     def alarm(self, round: int) -> int:
         return int(self._events[0, 0]) if self._counts[_EVENTS] else NEVER
 
+    def waiting(self) -> Array:
+        nodes = self._events[: self._counts[_EVENTS], 1]
+        return nodes[self._state[nodes, _OUTPUT] < 0]  # A root has nothing to send.
+
     def notify(self, tree: Tree) -> tuple[Array, Array]:
         """Tell the winners among the tree's members. Return their offers' positions in the input, and the slots won."""
         assert self._trail is not None
@@ -133,7 +137,7 @@ class Lightest(Protocol):
         roots = self._root[won]
         format = Format({"origin": self._sim.net.id, "slot": self._format.fields["first"]})
         items = format.pack(len(won), self._origin[won], won - self._state[roots, _OUTPUT])
-        ending = tree.after(self._duration(self._sim.fit(format)))
+        ending = tree.when_quiet(self._duration(self._sim.fit(format)))
         nodes, items = self._trail.descend("tell the winners", ending, format, roots, items)
         order = np.lexsort((items[:, 1], nodes))
         nodes, slots = nodes[order], items[order, 1]

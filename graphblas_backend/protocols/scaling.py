@@ -49,8 +49,8 @@ def _shift(values: Array, exponent: int) -> Array:
 
 
 def rounding_pays(net: Network, hops: int, epsilon: float) -> bool:
-    """Say whether rounded distances stay within two words. If not, an exact search is the better one."""
-    return 16 * hops / epsilon < 2.0 ** min(2 * net.distance.bits, 50)
+    """Say whether rounded distances stay within four words. If not, an exact search is the better one."""
+    return 16 * hops / epsilon < 2.0 ** min(4 * net.distance.bits, 50)
 
 
 def lightest_positive(sim: Simulation, tree: Tree) -> Array:
@@ -58,7 +58,9 @@ def lightest_positive(sim: Simulation, tree: Tree) -> Array:
     net = sim.net
     if net.lightest > 0:
         return np.full(net.n, net.lightest, net.dtype)
-    own = net.arcs.where(net.arcs.weight > 0).lightest_out()
+    # A parallel edge steps in when a weightless one fails.
+    weight = np.where(net.arcs.weight > 0, net.arcs.weight, net.spare)
+    own = net.arcs.weighted(weight).where(weight > 0).lightest_out()
     return agree(sim, "lightest positive weight", tree, "min", net.distance, own, net.infinity)
 
 

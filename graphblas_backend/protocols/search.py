@@ -62,6 +62,8 @@ class Search(Protocol):
         self.format = Format(fields, value="distance", combine=not len(labels.parent), key="key" if key.bits else None)
         self.fit = sim.fit(self.format, channel)
         self._state = state = np.zeros((channel.size, _HOST + 1), np.int64)
+        if limit is None and distance is None:
+            limit = sim.net.longest  # Among virtual nodes, a useless walk can outgrow the field.
         for column, bound in ((_LIMIT, limit), (_SPEAK, speak)):
             state[:, column] = NEVER if bound is None else raw(np.asarray(bound, labels.dtype))
         state[:, _LOWEST_KEY], state[:, _KEY_END], state[:, _HOST] = *keys, channel.host

@@ -36,46 +36,55 @@ def breadth_first_bound(tree: Tree, diameters: int) -> Array | int:
     return diameters * tree.depth + 1 if tree.net.unweighted and not tree.net.directed else tree.net.n
 
 
-def many_sources(
-    sim: Simulation, tree: Tree | None, channel: Channel, sources: Array, *, apsp: str = "pipelined",
-    parents: bool = False, first_hops: bool = False, limit: Any = None, bytes_per_label: int = 0,
-) -> Labels:  # fmt: skip
-    """Find every node's distance from every source, under the source's id.
+class ManySources:
+    """Every node's distance from every source, under the source's id.
 
-    ``bytes_per_label`` is what the caller will add for each label. It enters the
-    estimate of memory, so that a run is refused before the search and not after.
+    Making one checks the memory, so that a run can be refused before its first round.
+    ``bytes_per_label`` is what the caller will add for each label.
     """
-    net, filtered = sim.net, apsp == "filtered_broadcast"
-    parents |= first_hops or filtered
-    component = net.component[channel.host]
-    reach = np.bincount(component, minlength=net.n)[component]
-    starts = np.flatnonzero(tree.members[channel.host]) if tree and filtered else sources
-    labels = int(reach[starts].sum())
-    dense = (limit is None or filtered) and 4 * labels >= len(starts) * channel.size
-    if limit is None or filtered:
-        table = (8 + 4 * parents + 8 * first_hops + 16 * filtered) * (
-            len(starts) * channel.size if dense else 4 * labels
+
+    def __init__(
+        self, sim: Simulation, channel: Channel, sources: Array, *, apsp: str = "pipelined",
+        parents: bool = False, first_hops: bool = False, limit: Any = None, bytes_per_label: int = 0,
+    ) -> None:  # fmt: skip
+        net, filtered = sim.net, apsp == "filtered_broadcast"
+        self._sim, self._sources, self._filtered, self._limit = sim, sources, filtered, limit
+        parents |= first_hops or filtered
+        component = net.component[channel.host]
+        starts = np.flatnonzero(np.isin(component, component[sources])) if filtered else sources
+        labels = int(np.bincount(component, minlength=net.n)[component[starts]].sum())
+        self._dense = (limit is None or filtered) and 4 * labels >= len(starts) * channel.size
+        if limit is None or filtered:
+            slots = len(starts) * channel.size if self._dense else 4 * labels
+            table = (8 + 4 * parents + 8 * first_hops + 16 * filtered) * slots
+            sim.memory.expect(table + (16 + bytes_per_label) * labels, f"{labels} distances")
+        keys = sources if self._dense else None
+        found = Labels(sim, net.dtype, size=channel.size, keys=keys, parents=parents, tags=first_hops)
+        key = net.id if channel.crowd == 1 else Field.up_to(net.n * channel.crowd)
+        self._search = Search(sim, channel, found, key=key, first_hops=first_hops, limit=limit)
+
+    def run(self, tree: Tree | None) -> Labels:
+        if self._filtered and tree:
+            self._by_filtered_broadcast(tree)
+        else:
+            self._search.seed(self._sources, self._sources)
+            self._sim.run("distances", self._search, tree.when_quiet() if tree else None)
+        return self._search.labels
+
+    def _by_filtered_broadcast(self, tree: Tree) -> None:
+        """With the distances as ceilings, one more pass sends each label once.
+
+        It yields consistent parents, and mends any distance that the sample missed.
+        """
+        sim, search, sources, channel = self._sim, self._search, self._sources, self._search.channel
+        known = filtered_broadcast(sim, tree, channel, sources, dense=self._dense)
+        nodes, keys, slots = known.entries()
+        ceiling = known.ceilings(slots)
+        # A ceiling above the limit might never be undercut, and would pass for a distance.
+        wanted = np.isin(keys, sources) & (self._limit is None or ceiling <= self._limit)
+        search.labels.offer(nodes[wanted], keys[wanted], ceiling[wanted])
+        delays = random_starts(sim, search, sources, sources, count_sources(sim, tree, channel, sources))
+        start = Delayed(
+            InArrivalOrder(sim, search), channel.host[sources], delays, lambda i: search.seed(sources[i], sources[i])
         )
-        sim.memory.expect(table + (16 + bytes_per_label) * labels, f"{labels} distances")
-
-    found = Labels(sim, net.dtype, size=channel.size, keys=sources if dense else None, parents=parents, tags=first_hops)
-    key = net.id if channel.crowd == 1 else Field.up_to(net.n * channel.crowd)
-    search = Search(sim, channel, found, key=key, first_hops=first_hops, limit=limit)
-    if not (filtered and tree):
-        search.seed(sources, sources)
-        sim.run("distances", search, tree.when_quiet() if tree else None)
-        return found
-
-    # With the distances as ceilings, one more pass sends each label once. It yields
-    # consistent parents, and mends any distance that the sample missed.
-    known = filtered_broadcast(sim, tree, channel, sources, dense=dense)
-    nodes, keys, slots = known.entries()
-    wanted = np.isin(keys, sources) & (limit is None or known.value[slots] <= limit)
-    found.offer(nodes[wanted], keys[wanted], known.value[slots[wanted]])
-    found.loosen()
-    delays = random_starts(sim, search, sources, sources, count_sources(sim, tree, channel, sources))
-    trees = Delayed(
-        InArrivalOrder(sim, search), channel.host[sources], delays, lambda i: search.seed(sources[i], sources[i])
-    )
-    sim.run("shortest-path trees", trees, tree.when_quiet())
-    return found
+        sim.run("shortest-path trees", start, tree.when_quiet())

@@ -1,10 +1,13 @@
 """The object behind ``backend="congest"``: the functions, and NetworkX's hooks for conversion."""
 
+import inspect
 from typing import Any
 
 import networkx as nx
 
-from .._snapshot import CongestGraph, Snapshot, graph_of, to_networkx
+from .._plugin import NETWORKX_FUNCTIONS
+from .._simulate import network_of
+from .._snapshot import CongestGraph, Snapshot, edges_of, graph_of, to_networkx
 from .cycles import (
     girth,
     has_cycle_of_length,
@@ -44,6 +47,17 @@ def convert_to_nx(result: Any, *, name: str | None = None) -> Any:
     if isinstance(result, Snapshot):
         return to_networkx(result)
     return graph_of(result) if isinstance(result, CongestGraph) else result
+
+
+def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
+    """Under ``backend_priority``, leave weights that the simulator refuses to the next backend."""
+    try:
+        call = inspect.signature(globals()[name]).bind(*args, **kwargs)
+        call.apply_defaults()
+        network_of(edges_of(call.arguments["G"], call.arguments.get("weight"), as_distances=name in NETWORKX_FUNCTIONS))
+    except (TypeError, ValueError) as error:
+        return str(error)
+    return True
 
 
 def on_start_tests(items: list[Any]) -> None:

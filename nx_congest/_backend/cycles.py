@@ -22,7 +22,7 @@ _MINIMUM = {"all_pairs": all_pairs.all_pairs, "bounded": bounded.bounded, "sampl
 
 def _solve(options: Options, edges: Edges, question: Question) -> Found:
     net, request = network_of(edges), request_for(question, options)
-    plan = cycle_plan(net, options, only_best=question.only_best)
+    plan = cycle_plan(net, options, **question._asdict())
     if question.only_best:
         (length, cycle), _ = simulate(net, options, plan, partial(_MINIMUM[plan.algorithm], request=request))
         return [(numbers(net, np.array([length]))[0], None if cycle is None else cycle.tolist())]

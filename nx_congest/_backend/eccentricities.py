@@ -8,6 +8,7 @@ import numpy as np
 
 from graphblas_backend.algorithms import distances
 
+from .._options import with_defaults
 from .._snapshot import graph_of
 from .distances import Call
 
@@ -20,6 +21,7 @@ def _disconnected(G: Any) -> nx.NetworkXError:
 def eccentricity(G: Any, v: Any = None, sp: Any = None, weight: Any = None, **options: Any) -> Any:
     graph = graph_of(G)
     if sp is not None or not len(graph):  # There is nothing left to simulate.
+        with_defaults(options)
         return nx.eccentricity(graph, v, sp, weight, backend="networkx")
     call, nodes = Call(G, weight, options), list(dict.fromkeys(graph.nbunch_iter(v)))
     numbers = np.array([call.edges.index[node] for node in nodes], np.int64)
@@ -36,6 +38,7 @@ def _extreme(
     function: Any, operation: str, G: Any, e: Any, usebounds: bool, weight: Any, options: dict[str, Any]
 ) -> Any:
     if e is not None or not len(G):  # There is nothing left to simulate.
+        with_defaults(options)
         return function(graph_of(G), e, usebounds, weight, backend="networkx")
     call = Call(G, weight, options)
     length = call.run(

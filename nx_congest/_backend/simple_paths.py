@@ -40,7 +40,9 @@ def shortest_simple_paths(G: Any, source: Any, target: Any, weight: Any = None, 
     for role, node in (("source", source), ("target", target)):
         if node not in G:
             raise nx.NodeNotFound(f"{role} node {node} not in graph")
-    checked = replace(read_options(options, PATH_ALGORITHMS), epsilon=None)  # The order needs exact lengths.
+    if options.get("epsilon") is not None:
+        raise ValueError("shortest_simple_paths orders paths by their exact lengths, so it takes no epsilon")
+    checked = replace(read_options(options, PATH_ALGORITHMS), epsilon=None)
     edges = edges_of(G, weight, as_distances=True)
     plan = path_plan(network_of(edges), checked, **_QUESTION._asdict())
     return _enumerate(edges, replace(checked, algorithm=plan.algorithm), edges.index[source], edges.index[target])

@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -11,6 +12,7 @@ import networkx as nx
 
 from graphblas_backend.errors import ModelViolation
 
+from .._options import integer_seed
 from .._recording import record
 from .._report import Report
 from .._snapshot import edges_of, graph_of
@@ -20,13 +22,14 @@ from .vectorised import VectorProtocol
 
 
 def check_causality(
-    G: Any, protocol: Any, *, weight: Any = "weight", trials: int = 20, seed: int = 0, **options: Any
+    G: Any, protocol: Any, *, weight: Any = "weight", trials: int = 20, seed: Any = 0, **options: Any
 ) -> int:
     """Check that no node acts on an edge before news of it can have arrived.
 
     Each trial changes the weight, direction or presence of one edge, keeps the public
     facts, and runs again with the same seed. A node that is not on that edge may send
-    something different only after it has received something different.
+    something different only after it has received something different. The same goes
+    for its output, if `protocol` is one of your own.
 
     Parameters
     ----------
@@ -58,18 +61,20 @@ def check_causality(
     """
     if callable(weight):
         raise TypeError("weight must be an attribute's name or None, so that it can be varied")
+    seed = integer_seed(seed)
     own = protocol if isinstance(protocol, type) else type(protocol)
     is_protocol = issubclass(own, NodeProtocol | VectorProtocol)
 
     def transcript(graph: nx.Graph) -> "_Traffic":
         with record(transcript=True) as reports:
             if is_protocol:
-                run(graph, protocol, weight=weight, seed=seed, **options)
+                outputs = run(graph, protocol, weight=weight, seed=seed, **options)
             else:
+                outputs = {}
                 protocol(graph, seed=seed, **options)
         if not reports:
             raise ValueError('the function ran no simulation; does it need backend="congest"?')
-        return _Traffic(reports[0])
+        return _Traffic(reports[0], outputs)
 
     base, compared = transcript(graph := graph_of(G)), 0
     for changed, edge, change in itertools.islice(_variants(graph, weight, random.Random(seed)), trials):
@@ -78,10 +83,9 @@ def check_causality(
         except (nx.NetworkXException, ValueError):  # The change made the call's arguments invalid.
             continue
         compared += 1
-        for round, node in base.unexplained(other, edge[:2]):
+        for node, deed in base.unexplained(other, edge[:2]):
             raise ModelViolation(
-                f"after edge {edge!r} was {change}, node {node!r} sent something different in round {round}, "
-                "before it had received anything different"
+                f"after edge {edge!r} was {change}, node {node!r} {deed}, before it had received anything different"
             )
     if not compared:
         raise ValueError("no change to one edge could be compared; use a larger graph")
@@ -89,18 +93,24 @@ def check_causality(
 
 
 class _Traffic:
-    def __init__(self, report: Report) -> None:
+    """A run's messages and outputs, as text so that NaN equals NaN."""
+
+    def __init__(self, report: Report, outputs: dict[Any, Any]) -> None:
+        self.outputs = {node: re.sub(r" at 0x\w+", "", repr(output)) for node, output in outputs.items()}
         self.links: dict[tuple[int, Any, Any], list[Any]] = defaultdict(list)
         for round, sender, receiver, bits, payload in report.transcript or ():
-            self.links[round, sender, receiver].append((bits, payload))
+            self.links[round, sender, receiver].append((bits, repr(payload)))
 
-    def unexplained(self, other: "_Traffic", ends: tuple[Any, ...]) -> Iterator[tuple[int, Any]]:
+    def unexplained(self, other: "_Traffic", ends: tuple[Any, ...]) -> Iterator[tuple[Any, str]]:
         differences = [at for at in {**self.links, **other.links} if self.links.get(at) != other.links.get(at)]
         informed = dict.fromkeys(ends, 0)
         for round, sender, receiver in sorted(differences, key=lambda at: at[0]):
             if informed.get(sender, math.inf) >= round:
-                yield round, sender
+                yield sender, f"sent something different in round {round}"
             informed.setdefault(receiver, round)
+        for node, output in self.outputs.items():
+            if node not in informed and output != other.outputs[node]:
+                yield node, "gave a different output"
 
 
 def _variants(G: nx.Graph, weight: Any, rng: random.Random) -> Iterator[tuple[nx.Graph, tuple[Any, ...], str]]:

@@ -43,7 +43,9 @@ def misfit(field: Field, value: Any) -> bool:
     """Say whether a value would change on its way into a field. The engine checks the width."""
     if not isinstance(value, numbers.Real | np.bool_):
         return True
-    return not field.is_float and not (abs(float(value)) < 2**63 and value == int(value))  # type: ignore[arg-type]
+    if field.is_float:
+        return False
+    return not (isinstance(value, numbers.Integral) or float(value).is_integer()) or abs(int(value)) >= 2**63  # type: ignore[arg-type]
 
 
 class WithTimers(Protocol):

@@ -153,8 +153,16 @@ class EachNode(WithTimers):
         rows = []
         for id in sorted(self._awake.union(self.begin(round).tolist())):
             outgoing = self._copies[id].send(self._nodes[id]) or ()
-            for receiver, message in outgoing.items() if isinstance(outgoing, Mapping) else outgoing:
-                rows.append((id, receiver, *self._checked(id, receiver, message)))
+            try:
+                pairs = [
+                    (to, message) for to, message in (outgoing.items() if isinstance(outgoing, Mapping) else outgoing)
+                ]
+            except (TypeError, ValueError) as error:
+                name = self._sim.net.name(id)
+                raise ModelViolation(
+                    f"node {name} sends {outgoing!r}, and not neighbours' ids with messages"
+                ) from error
+            rows += [(id, receiver, *self._checked(id, receiver, message)) for receiver, message in pairs]
         self._awake = {row[0] for row in rows}
         if not rows:
             return ()

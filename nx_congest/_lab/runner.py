@@ -9,7 +9,7 @@ from .._options import read_options
 from .._plans import Plan
 from .._simulate import network_of, simulate
 from .._snapshot import edges_of
-from .vectorised import Nodes
+from .nodes import Nodes
 
 
 def run(G: Any, protocol: Any, *, weight: Any = "weight", **options: Any) -> dict[Any, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 from .._cycle_questions import Found
 from .._edges import Edges
 from .._path_questions import Question
-from .search import climb
+from .search import climb, without_rounding
 
 _Cycle = tuple[Any, list[int] | None]
 
@@ -58,6 +58,7 @@ class Core:
         return sorted(range(len(self.out)), key=lambda node: -len(self.out[node]) - len(self.into[node]))
 
 
+@without_rounding()
 def solve(edges: Edges, question: Question) -> Found:
     core = Core(edges)
     if not question.only_best:

@@ -10,13 +10,14 @@ from typing import Any
 
 from .._edges import Edges
 from .._path_questions import Found, Question, Solver
-from .search import Rows, climb, dijkstra
+from .search import Rows, climb, dijkstra, without_rounding
 
 
 def solver(edges: Edges, question: Question) -> Solver:
     return partial(_solve, edges, question)
 
 
+@without_rounding()
 def _solve(edges: Edges, question: Question, source: int, target: int, route: list[int] | None) -> Found | None:
     route = route or _primary_route(edges, source, target)
     if route is None:

@@ -1,11 +1,20 @@
 """Searches over adjacency lists of ``(neighbour, weight)``."""
 
+import decimal
 import math
-from collections.abc import Container
+from collections.abc import Container, Iterator
+from contextlib import contextmanager
 from heapq import heapify, heappop, heappush
 from typing import Any, NamedTuple
 
 Rows = list[list[tuple[int, Any]]]
+
+
+@contextmanager
+def without_rounding() -> Iterator[None]:
+    """Keep sums of ``Decimal`` weights exact."""
+    with decimal.localcontext(prec=decimal.MAX_PREC):
+        yield
 
 
 class Searched(NamedTuple):

@@ -9,7 +9,7 @@ from ...engine import Simulation
 from ...protocols.closing import ClosingEdges, Closings, closing_arcs, local_cycles
 from ...protocols.labels import Labels
 from ...protocols.lightest import Lightest, Offers
-from ...protocols.shortest_paths import many_sources
+from ...protocols.shortest_paths import ManySources
 from ...protocols.tree import Tree, spanning_tree
 from ..request import Request
 from .answers import Champion, Cycle, build_cycles
@@ -25,8 +25,7 @@ class CyclesThrough(NamedTuple):
 
 
 def all_pairs(sim: Simulation, request: Request) -> Cycle:
-    tree = spanning_tree(sim)
-    labels, found, _ = _candidates(sim, tree, request)
+    tree, labels, found, _ = _candidates(sim, request)
     champion = Champion(sim, routes=request.routes)
     champion.consider(tree, found, labels, sim.net.id)
     return champion.read()
@@ -42,8 +41,8 @@ def shortest_cycles(sim: Simulation, request: Request) -> tuple[Array, dict[int,
 
 
 def cycles_through(sim: Simulation, request: Request) -> CyclesThrough:
-    tree, lengths = spanning_tree(sim), sim.net.no_distances()
-    labels, found, lists = _candidates(sim, tree, request)
+    tree, labels, found, lists = _candidates(sim, request)
+    lengths = sim.net.no_distances()
     if lists is None:
         won = found.lightest_per_node()
         lengths[won.node] = won.length
@@ -60,16 +59,17 @@ def cycles_through(sim: Simulation, request: Request) -> CyclesThrough:
     return CyclesThrough(lengths, found.take(contest.notify(tree)[0] if request.routes else NOBODY), labels, tree)
 
 
-def _candidates(sim: Simulation, tree: Tree, request: Request) -> tuple[Labels, Closings, tuple[Array, Array] | None]:
-    """Return the distances, the candidate cycles, and in an undirected graph each node's sources."""
+def _candidates(sim: Simulation, request: Request) -> tuple[Tree, Labels, Closings, tuple[Array, Array] | None]:
+    """Return a tree, the distances, the candidate cycles, and in an undirected graph each node's sources."""
     net, nodes = sim.net, np.arange(sim.net.n)
-    local = local_cycles(net, nodes)
-    if net.directed:
-        labels = many_sources(sim, tree, sim.backward, nodes, apsp=request.apsp, parents=request.routes)
-        return labels, closing_arcs(sim, tree, net.arcs, labels, nodes, net.id, net.distance).join(local), None
-    labels = many_sources(
-        sim, tree, sim.forward, nodes, apsp=request.apsp, parents=True, first_hops=not request.only_best,
-        bytes_per_label=8 if request.only_best else 120,
+    first_hops = not (net.directed or request.only_best)
+    distances = ManySources(
+        sim, sim.backward, nodes, apsp=request.apsp, parents=request.routes or not net.directed,
+        first_hops=first_hops, bytes_per_label=120 if first_hops else 8,
     )  # fmt: skip
+    tree, local = spanning_tree(sim), local_cycles(net, nodes)
+    labels = distances.run(tree)
+    if net.directed:
+        return tree, labels, closing_arcs(sim, tree, net.arcs, labels, nodes, net.id, net.distance).join(local), None
     edges = ClosingEdges(sim, net.arcs.where(net.arcs.tail < net.arcs.head), labels, net.id, net.distance)
-    return labels, edges.run(tree).join(local), (edges.start, edges.keys)
+    return tree, labels, edges.run(tree).join(local), (edges.start, edges.keys)

@@ -15,7 +15,7 @@ from ...protocols.lightest import Offers
 from ...protocols.next_hops import KEY, NextHops
 from ...protocols.relay import relay
 from ...protocols.search import Search
-from ...protocols.shortest_paths import many_sources
+from ...protocols.shortest_paths import ManySources
 from ...protocols.tree import Tree
 from ..request import Request
 from .answers import Replacements, choose, choose_held, trace_prefixes
@@ -90,9 +90,8 @@ def _in_full(sim: Simulation, tree: Tree, route: Route, request: Request) -> Rep
     """Search all of the paper's graph, in which edge j has a virtual source and a virtual sink."""
     net, edges = sim.net, np.arange(route.hops)
     sources, sinks = net.n + edges, net.n + route.hops + edges
-    labels = many_sources(
-        sim, tree, _with_chains(route, sources, sinks), sources, apsp=request.apsp, parents=request.routes
-    )
+    channel = _with_chains(route, sources, sinks)
+    labels = ManySources(sim, channel, sources, apsp=request.apsp, parents=request.routes).run(tree)
     winners = choose_held(sim, tree, route, route.nodes[1:], labels.values_at(sinks, sources), request)
     if not request.routes:
         return Replacements(route, winners.lengths)

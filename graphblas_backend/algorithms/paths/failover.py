@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Array
 from ...channel import Channel
 from ...engine import Simulation
-from ...messages import FLAG, Format
+from ...messages import Format
 from ...protocols.casts import PING, seek
 from ...protocols.next_hops import NextHops
 from ...protocols.relay import pass_token, relay
@@ -93,18 +93,20 @@ class OnTheFly:
     def recover(self, sim: Simulation, edge: int) -> list[int] | None:
         id, keeper = sim.net.id, self.route.nodes[edge]
         working = _fail(sim, self.route, edge)
-        format = Format({"near": id, "far": id, "depth": id, "found": FLAG})
-        notice = np.append(np.maximum(self.bypass[keeper], 0), self.bypass[keeper, 0] >= 0)[None]
+        token, found = PING.pack(1, 1), self.bypass[keeper, 0] >= 0
+        format, notice = (
+            (Format({"near": id, "far": id, "depth": id}), self.bypass[[keeper]]) if found else (PING, token)
+        )
 
         def up(at: Array, _: Array) -> Array:
             return self.toward_source[at]
 
         visited, notice = pass_token(sim, "notice", format, keeper, notice, up)
         source = visited[-1]
-        if not notice[0, 3]:
+        if format is PING:
             return None
-        near, far = seek(sim, "find the bypass", working, source, notice[0, :3], self.toward_source)
-        token, onward = PING.pack(1, 1), self.toward_target.copy()
+        near, far = seek(sim, "find the bypass", working, source, notice[0], self.toward_source)
+        onward = self.toward_target.copy()
         onward[near] = far
         visited, _ = pass_token(sim, "back to the source", PING, near, token, up)
         onward[visited[1:]] = visited[:-1]  # Each of them points to where the token came from.

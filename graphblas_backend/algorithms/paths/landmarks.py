@@ -112,10 +112,21 @@ def _short_detours(run: _Run, backward: Channel, inward: Labels) -> _Facts:
     first = Batch(backward, format, route.nodes[1:], farthest[route.nodes[1:], None])
     sim.run("short detours", Wave(first, react), run.tree.when_quiet(waypoints.reach))
     detours = _Facts(*map(np.concatenate, zip(*found, strict=True)))
-    # A detour spans no more edges of the route than it has, so this is short too.
-    held = _along_route(
-        run, "short detours: spread", detours, route.nodes[:-1], route.following, (route.index + 1, NEVER)
-    )
+    # A detour spans at most `reach` edges of the route. So it lies within one piece of twice
+    # that length, in one of two cuttings, and no queue can hold up another beyond its piece.
+    owners, size, keys = route.nodes[:-1], 2 * waypoints.reach, (route.index + 1, NEVER)
+    spread = [
+        _along_route(
+            run,
+            "short detours: spread",
+            detours,
+            owners[(route.index[owners] + 1) % size != cut],
+            route.following,
+            keys,
+        )
+        for cut in ((0, waypoints.reach) if route.hops > size else (0,))
+    ]
+    held = _Facts(*map(np.concatenate, zip(*spread, strict=True)))
     return held.take(least_per_group(held.node, held.length))
 
 

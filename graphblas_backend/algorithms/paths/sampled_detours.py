@@ -53,7 +53,8 @@ def sampled_detours(sim: Simulation, tree: Tree, route: Route, request: Request)
     edges = np.arange(route.hops)
     at_source = np.full(route.hops, route.nodes[0]), edges, edges + 1, long_lengths
     offers = Offers(*map(np.concatenate, zip(at_source, short, strict=True)))
-    # As in the paper, the minima travel along the route. A single one can take the tree.
+    # As in the paper, the minima travel along the route, on a fixed schedule: it is shorter
+    # than a check for silence on that line would be. A single minimum can take the tree.
     line = Tree(sim.net, route.previous, route.index, route.hops * tree.members, tree.members)
     winners = choose(sim, tree if request.only_best else line, route, offers, request)
     if not request.routes:

@@ -1,0 +1,157 @@
+"""What a vectorised protocol is given: the nodes' knowledge, and the built-in protocols."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from graphblas_backend.arrays import Array
+from graphblas_backend.engine import Simulation
+from graphblas_backend.errors import ModelViolation
+from graphblas_backend.messages import FLOAT, Field
+from graphblas_backend.protocols.casts import agree
+from graphblas_backend.protocols.shortest_paths import single_source
+from graphblas_backend.protocols.tree import Tree, spanning_tree
+
+from .._edges import Edges
+from .._options import one_of
+from .common import private_copies
+from .per_node import EachNode, NodeProtocol
+from .vectorised import AllNodes, VectorProtocol
+
+
+class Nodes:
+    """What the nodes know, as arrays by id, and what they can do.
+
+    Attributes
+    ----------
+    n : int
+        The number of nodes.
+    ids, degree : array
+        Each node's position in ``list(G)``, and its number of links.
+    infinity : int or float
+        Stands for no distance, in the type of the weights.
+    """
+
+    def __init__(self, sim: Simulation, edges: Edges) -> None:
+        self.__sim, self.__edges = sim, edges
+        self.__running: AllNodes | None = None
+        self.__in_round = False
+        self.n, self.infinity = sim.net.n, sim.net.infinity
+        self.ids, self.degree = np.arange(self.n), sim.net.degree.copy()
+
+    @property
+    def round(self) -> int:
+        """The current round of the protocol, from 1; 0 during ``init``."""
+        return self.__current().round
+
+    @property
+    def edges(self) -> tuple[Array, Array, Array]:
+        """The tails, heads and weights of the lightest edges. Only its two ends know an edge."""
+        arcs = self.__sim.net.arcs
+        return arcs.tail.copy(), arcs.head.copy(), arcs.weight.copy()
+
+    def id_of(self, label: Hashable) -> int:
+        """Return the id of a node that the protocol's arguments name."""
+        return self.__edges.number(label)
+
+    def coins(self, draw: int = 0) -> Array:
+        """Return each node's private random number in [0, 1). Each ``draw`` gives new ones."""
+        return self.__sim.coins("user", np.arange(self.n), draw)
+
+    def wake_at(self, ids: Any, round: int) -> None:
+        """Set a timer at these nodes, so that the protocol goes on until that round."""
+        self.__current().wake_at(self.__as_ids(ids), round)
+
+    def messages(self, senders: Any, /, *, to: Any = None, along: str = "edges", **fields: Any) -> object:
+        """Make one message for each sender.
+
+        Parameters
+        ----------
+        senders : array
+            Ids, or a mask over all nodes.
+        to : array, optional
+            One neighbour for each sender. Otherwise the message goes to many. It meets the
+            weight of the edge to that neighbour, or 0 if the link has an edge only the other way.
+        along : {"edges", "reversed", "links"}, optional (default="edges")
+            Which ones: along the sender's edges, against those into it, or to all neighbours.
+        **fields
+            For each field, a scalar or one value for each sender.
+
+        Returns
+        -------
+        messages
+            For ``send`` to return.
+        """
+        senders = self.__as_ids(senders)
+        receivers = None if to is None else np.broadcast_to(self.__as_ids(to, check=False), len(senders)).copy()
+        return self.__current().batch(senders, receivers, along, fields)
+
+    def tree(self) -> tuple[Array, Array, Array]:
+        """Return each node's parent (-1 at a root), level, and its tree's depth. Each component has a tree."""
+        tree = self.__tree
+        return tree.parent.copy(), tree.level.copy(), tree.depth.copy()
+
+    def distances(self, source: int, *, reverse: bool = False) -> Array:
+        """Run Bellman-Ford from this id, or to it, and return each node's distance."""
+        sim = self.__between_phases()
+        tree, channel = self.__tree if sim.settings.detect else None, sim.backward if reverse else sim.forward
+        return single_source(sim, "distances", tree, channel, self.__as_ids(source).item()).value[:-1]
+
+    def aggregate(self, operation: str, values: Any) -> Array:
+        """Give each node the ``"min"``, ``"max"`` or ``"plus"`` of the values in its component.
+
+        Integers, and their sums, must fit in two words without a sign, so ``infinity``
+        can take part only in a minimum.
+        """
+        sim, values = self.__between_phases(), np.broadcast_to(values, self.n)
+        field = FLOAT if values.dtype.kind == "f" else Field(min(62, 2 * sim.net.distance.bits))
+        ends = (-np.inf, np.inf) if field.is_float else (0, self.infinity if sim.net.dtype == np.int64 else 2**62)
+        nothing = {"min": ends[1], "max": ends[0], "plus": 0}[one_of("operation", operation, ("min", "max", "plus"))]
+        return agree(sim, operation, self.__tree, operation, field, values, nothing)
+
+    def run(self, protocol: Any) -> Any:
+        """Run another protocol, of either tier, as a phase of its own. Return its outputs by id."""
+        sim, outer = self.__between_phases(), self.__running
+        protocol = protocol() if isinstance(protocol, type) else protocol
+        if not isinstance(protocol, NodeProtocol | VectorProtocol):
+            raise TypeError(f"expected a NodeProtocol or a VectorProtocol, not {protocol!r}")
+        tree = self.__tree if sim.settings.detect else None
+        phase: EachNode | AllNodes
+        if isinstance(protocol, NodeProtocol):
+            phase = EachNode(sim, protocol)
+        else:
+            phase = self.__running = AllNodes(sim, self, private_copies(protocol, sim.net.labels, 1)[0])
+            phase.protocol.init(self)
+        self.__in_round = True
+        sim.run(type(protocol).__name__, phase, tree.when_quiet() if tree else None)
+        self.__in_round = False
+        outputs = phase.outputs()
+        self.__running = outer
+        return outputs
+
+    @cached_property
+    def __tree(self) -> Tree:
+        return spanning_tree(self.__between_phases())
+
+    def __between_phases(self) -> Simulation:
+        if self.__in_round:
+            raise ModelViolation("another protocol can run in init or output, but not in the middle of a round")
+        return self.__sim
+
+    def __current(self) -> AllNodes:
+        assert self.__running is not None
+        return self.__running
+
+    def __as_ids(self, ids: Any, *, check: bool = True) -> Array:
+        ids = np.atleast_1d(ids)
+        if ids.dtype == bool and ids.shape == (self.n,):
+            return np.flatnonzero(ids)
+        if ids.ndim != 1 or (
+            ids.size and (ids.dtype.kind not in "iu" or (check and not 0 <= ids.min() <= ids.max() < self.n))
+        ):
+            raise ModelViolation(f"expected ids from 0 to {self.n - 1}, or a mask over all nodes, not {ids!r}")
+        return ids.astype(np.int64)
