@@ -1,5 +1,6 @@
 """The memory limit of a run."""
 
+import math
 import weakref
 from typing import Any
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from .arrays import Array
 from .errors import MemoryLimitExceeded
+
+_PIECE = 1 << 22  # Elements at a time, so that Ctrl-C need not wait for gigabytes.
 
 
 class Memory:
@@ -33,9 +36,12 @@ class Memory:
         self, shape: int | tuple[int, ...], purpose: str, fill: float | None = None, dtype: Any = np.int64
     ) -> Array:
         """Return a new array that counts against the limit for as long as it lives."""
-        size = int(np.prod(shape, dtype=object)) * np.dtype(dtype).itemsize
+        size = math.prod(map(int, shape if isinstance(shape, tuple) else [shape])) * np.dtype(dtype).itemsize
         self.take(size, purpose)
-        array = np.empty(shape, dtype) if fill is None else np.full(shape, fill, dtype)
+        array = np.empty(shape, dtype)
+        if fill is not None:
+            for first in range(0, array.size, _PIECE):
+                array.reshape(-1)[first : first + _PIECE] = fill
         weakref.finalize(array, self._release, size)
         return array
 
@@ -44,7 +50,8 @@ class Memory:
         if rows <= len(array):
             return array
         longer = self.array((max(rows, 2 * len(array)), *array.shape[1:]), purpose, dtype=array.dtype)
-        longer[: len(array)] = array
+        for first in range(0, len(array), _PIECE):
+            longer[first : min(first + _PIECE, len(array))] = array[first : first + _PIECE]
         return longer
 
     def _release(self, size: int) -> None:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from itertools import accumulate, chain, compress, pairwise
+from itertools import accumulate, compress, pairwise
 from typing import Any
 
 import networkx as nx
@@ -78,7 +78,7 @@ def read_edges(G: nx.Graph, weight: Any, *, as_distances: bool = False) -> Edges
     all parallel edges at once, and may weigh the two ways along an undirected edge differently.
     """
     labels = list(G)
-    index = dict(zip(labels, range(len(labels)), strict=True))
+    index = {label: number for number, label in enumerate(labels)}
     # A view can list its adjacency in another order than its nodes.
     rows = list(G._adj.values() if list(G._adj) == labels else map(G._adj.__getitem__, labels))
     keys = None
@@ -88,7 +88,7 @@ def read_edges(G: nx.Graph, weight: Any, *, as_distances: bool = False) -> Edges
         data = [attributes for row in rows for parallel in row.values() for attributes in parallel.values()]
         start = [0, *accumulate(sum(map(len, row.values())) for row in rows)]
     else:
-        heads = list(map(index.__getitem__, chain.from_iterable(rows)))
+        heads = [index[v] for row in rows for v in row]
         data = [] if weight is None else [attributes for row in rows for attributes in row.values()]
         start = [0, *accumulate(map(len, rows))]
 
