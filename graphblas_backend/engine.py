@@ -162,7 +162,7 @@ class Simulation:
         return rounds
 
     def _check_round_limit(self, name: str, round: int, protocol: Protocol, batches: Sequence[Batch]) -> None:
-        busy = [(node, "has a timer") for node in protocol.waiting()[:1]]
+        busy = [(node, "has a timer") for node in protocol.waiting()[:1] if protocol.may_idle_for_ever]
         for channel, _, ports, _ in batches:
             for port in ports[channel.start[ports] < channel.start[ports + 1]][:1]:
                 link = channel.link[channel.start[port]]

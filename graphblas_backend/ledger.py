@@ -15,7 +15,7 @@ from .messages import Batch
 from .network import Network
 
 _TICK, _LOAD, _TOTAL = range(3)  # Columns of a link's meter.
-_MESSAGES, _FULLEST, _CULPRIT, _DETAIL = range(4)
+_FULLEST, _CULPRIT, _DETAIL = range(3)
 _UNSORTED, _NO_PORT, _TOO_WIDE, _OVERFULL, _LINK_DOWN = range(-5, 0)
 _DOWN = -1
 
@@ -89,8 +89,8 @@ class Ledger:
     def __init__(self, net: Network, bandwidth: int, memory: Memory, *, transcript: bool) -> None:
         self._net, self._bandwidth = net, bandwidth
         self._meter = np.zeros((len(net.link_tail), 3), np.int64)
-        self._tally = np.zeros(4, np.int64)
-        self._tick = self._bits = self._widest = 0
+        self._tally = np.zeros(3, np.int64)
+        self._tick = self._messages = self._bits = self._widest = 0
         self._clock = np.zeros(net.n, np.int64)
         self._phases: list[Phase] = []
         self._transcript = Transcript(net, memory) if transcript else None
@@ -113,8 +113,7 @@ class Ledger:
         bits = format.bits + channel.role_bits
         if payload.shape != (len(ports), len(format.largest)):
             raise ModelViolation("a batch needs one row of fields for each sender")
-        before = self._tally[_MESSAGES]
-        copies = _charge(
+        copies, sent = _charge(
             ports, payload, format.largest, channel.start, channel.link, channel.host, bits,
             self._bandwidth if bits + control_bits <= self._bandwidth else 0,
             self._tick, round, self._meter, self.last_sent, self._tally,
@@ -124,7 +123,8 @@ class Ledger:
             return self.charge(Batch(channel, format, ports[order], payload.take(order, axis=0)), round, control_bits)
         if copies < 0:
             raise self._error(copies, batch, bits, control_bits)
-        if sent := int(self._tally[_MESSAGES] - before):
+        if sent:
+            self._messages += sent
             self._bits += sent * bits
             self._widest = max(self._widest, bits + control_bits)
         if self._transcript is not None:
@@ -134,9 +134,9 @@ class Ledger:
     def close_phase(self, name: str, rounds: Array) -> None:
         self._clock += rounds
         latest = int(self._clock.max(initial=0))
-        self._phases.append(Phase(name, latest - self.rounds, int(self._tally[_MESSAGES]), self._bits))
+        self._phases.append(Phase(name, latest - self.rounds, self._messages, self._bits))
         self.rounds = latest
-        self._tally[_MESSAGES] = self._bits = 0
+        self._messages = self._bits = 0
         self.last_sent[:] = 0
 
     def costs(self) -> Costs:
@@ -171,18 +171,19 @@ class Ledger:
 def _charge(
     ports: Array, payload: Array, largest: Array, start: Array, link_of: Array, host: Array, bits: int,
     budget: int, tick: int, round: int, meter: Array, last_sent: Array, tally: Array,
-) -> int:  # fmt: skip
+) -> tuple[int, int]:  # fmt: skip
+    """Return the copies to deliver, or a negative status, and the messages that cross links."""
     count = len(ports)
     for i in range(count):
         if i and ports[i] < ports[i - 1]:
-            return _UNSORTED
+            return _UNSORTED, 0
         tally[_CULPRIT] = i
         if not 0 <= ports[i] < len(host):
-            return _NO_PORT
+            return _NO_PORT, 0
         for field in range(len(largest)):
             if largest[field] >= 0 and not 0 <= payload[i, field] <= largest[field]:
                 tally[_DETAIL] = field
-                return _TOO_WIDE
+                return _TOO_WIDE, 0
     copies = messages = i = 0
     fullest = tally[_FULLEST]
     while i < count:
@@ -202,9 +203,8 @@ def _charge(
             meter[link, _TICK], meter[link, _LOAD] = tick, load
             if load > budget or seen == _DOWN:
                 tally[_CULPRIT], tally[_DETAIL] = first, link
-                return _LINK_DOWN if seen == _DOWN else _OVERFULL
+                return _LINK_DOWN if seen == _DOWN else _OVERFULL, 0
             fullest = max(fullest, load)
             messages += i - first
-    tally[_MESSAGES] += messages
     tally[_FULLEST] = fullest
-    return copies
+    return copies, messages

@@ -13,6 +13,9 @@ class Protocol:
     once a round is silent, the engine can jump to the next timer.
     """
 
+    may_idle_for_ever = False
+    """Whether its timers alone could keep it going, so that they must count against ``max_rounds``."""
+
     def send(self, round: int) -> Sequence[Batch]:
         """Return the messages of this round, which counts from 1 in each phase."""
         raise NotImplementedError

@@ -16,10 +16,9 @@ from graphblas.core import ffi, lib
 from .arrays import Array
 
 _INDICES = ffi.typeof("GrB_Index[]")
-_MATRIX = ffi.typeof("GrB_Matrix*")
-_COUNT = ffi.typeof("GrB_Index*")
 _buffer = ffi.from_buffer
-_NULL = ffi.NULL
+_NULL, _BY_ROWS, _SPARSITY, _SPARSE = ffi.NULL, lib.GrB_CSR_FORMAT, lib.GxB_SPARSITY_CONTROL, lib.GxB_SPARSE
+_new, _set, _mxm, _free = lib.GrB_Matrix_new, lib.GxB_Matrix_Option_set_INT32, lib.GrB_mxm, lib.GrB_Matrix_free
 
 if hasattr(os, "register_at_fork"):
     # OpenMP's threads do not survive a fork, and a child that waits for them hangs.
@@ -49,12 +48,13 @@ class LinkMatrix:
         )
         self._handle = self._matrix.gb_obj[0]
         # As a bitmap, the matrix would cost n for every message.
-        _check(lib.GxB_Matrix_Option_set_INT32(self._handle, lib.GxB_SPARSITY_CONTROL, lib.GxB_SPARSE))
+        _check(_set(self._handle, _SPARSITY, _SPARSE))
         name = "FP64" if self._is_float else "INT64"
         self._type = getattr(lib, f"GrB_{name}")
         self._values = ffi.typeof("double[]" if self._is_float else "int64_t[]")
         self._import = getattr(lib, f"GrB_Matrix_import_{name}")
         self._extract = getattr(lib, f"GrB_Matrix_extractTuples_{name}")
+        self._pointers = ffi.new("GrB_Matrix*"), ffi.new("GrB_Matrix*"), ffi.new("GrB_Index*")
 
     def multiply(
         self, semiring: str, start: Array, ports: Array, values: Array, most: int
@@ -65,18 +65,19 @@ class LinkMatrix:
         entries. With the senders on the left, time follows the messages and not n.
         """
         rows, entries = len(start) - 1, len(ports)
-        outgoing, delivered, count = ffi.new(_MATRIX), ffi.new(_MATRIX), ffi.new(_COUNT, most)
+        outgoing, delivered, count = self._pointers
+        count[0] = most
         row, node, value = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most, np.int64)
         try:
             _check(
                 self._import(
                     outgoing, self._type, rows, self._ports,
                     _buffer(_INDICES, start), _buffer(_INDICES, ports), _buffer(self._values, values),
-                    rows + 1, entries, entries, lib.GrB_CSR_FORMAT,
+                    rows + 1, entries, entries, _BY_ROWS,
                 )
-                or lib.GrB_Matrix_new(delivered, self._type, rows, self._nodes)
-                or lib.GxB_Matrix_Option_set_INT32(delivered[0], lib.GxB_SPARSITY_CONTROL, lib.GxB_SPARSE)
-                or lib.GrB_mxm(
+                or _new(delivered, self._type, rows, self._nodes)
+                or _set(delivered[0], _SPARSITY, _SPARSE)
+                or _mxm(
                     delivered[0], _NULL, _NULL, semiring_handle(semiring, self._is_float),
                     outgoing[0], self._handle, _NULL,
                 )
@@ -85,8 +86,8 @@ class LinkMatrix:
                 )
             )  # fmt: skip
         finally:
-            lib.GrB_Matrix_free(outgoing)
-            lib.GrB_Matrix_free(delivered)
+            _free(outgoing)
+            _free(delivered)
         if (found := count[0]) < most:
             return row[:found], node[:found], value[:found]
         return row, node, value

@@ -4,6 +4,7 @@ import copy
 import math
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -196,13 +197,16 @@ def test_algorithm_that_does_not_fit(function, kind, algorithm, cause):
         function(triangle(kind=kind), backend="congest", algorithm=algorithm)
 
 
-def test_round_limit_is_exact():
-    G = nx.union(nx.cycle_graph(20), nx.complete_graph(range(20, 40)))
+@pytest.mark.parametrize("termination", ["detect", "oracle"])
+@pytest.mark.parametrize(("function", "ends"), [(nx.shortest_cycles, ()), (nx.replacement_path_lengths, (0, 10))])
+def test_round_limit_is_exact(termination, function, ends):
+    G = nx.union(weighted(nx.circular_ladder_graph(20)), nx.complete_graph(range(40, 60)))
+    call = partial(function, G, *ends, backend="congest", termination=termination)
     with nx_congest.record() as runs:
-        nx.shortest_cycles(G, backend="congest")
-    nx.shortest_cycles(G, backend="congest", max_rounds=runs[0].rounds)
+        answer = call()
+    assert call(max_rounds=runs[0].rounds) == answer
     with pytest.raises(nx_congest.RoundLimitExceeded):
-        nx.shortest_cycles(G, backend="congest", max_rounds=runs[0].rounds - 1)
+        call(max_rounds=runs[0].rounds - 1)
 
 
 def test_all_pairs_are_refused_before_the_memory_is_taken():

@@ -1,8 +1,8 @@
 """Pipelined Bellman-Ford: each round, a node announces its smallest unannounced labels.
 
-With positive integer weights, the label of rank r at a node is final and sent by
-round ``distance + r``. A parent changes only when the distance falls, so parents
-never form a loop, whatever zero weights or rounding do.
+With positive integer weights, and unless nodes filter keys, the label of rank r at a
+node is final and sent by round ``distance + r``. A parent changes only when the
+distance falls, so parents never form a loop, whatever zero weights or rounding do.
 """
 
 from collections.abc import Sequence
@@ -68,7 +68,7 @@ class Search(Protocol):
             state[:, column] = NEVER if bound is None else raw(np.asarray(bound, labels.dtype))
         state[:, _LOWEST_KEY], state[:, _KEY_END], state[:, _HOST] = *keys, channel.host
         state[channel.start[1:] == channel.start[:-1], _SPEAK] = -1
-        self._heaps = np.empty((2 * channel.size + 64, 2), np.int64)
+        self._arena = np.empty((2 * channel.size + 64, 2), np.int64)
         self._active = np.empty(sim.net.n, np.int64)
         self._counts = np.zeros(4, np.int64)
 
@@ -105,7 +105,7 @@ class Search(Protocol):
         size, labels = min(held, active * most), self.labels
         senders, payload = np.empty(size, np.int64), np.empty((size, 3), np.int64)
         count = _announce(
-            labels.code, labels.row, labels.bits, labels.tag, self._state, self._heaps, self._active, self._counts,
+            labels.code, labels.row, labels.bits, labels.tag, self._state, self._arena, self._active, self._counts,
             most, due, senders, payload,
         )  # fmt: skip
         return senders[:count], payload[:count]
@@ -117,19 +117,19 @@ class Search(Protocol):
         while True:
             done = _absorb(
                 labels.code, labels.row, labels.filled, labels.bits, labels.parent, labels.tag,
-                self._state, self._heaps, self._active, self._counts,
+                self._state, self._arena, self._active, self._counts,
                 seeding, self._source_tag, done, message, receiver, value, senders, payload,
             )  # fmt: skip
             if done == len(message):
                 return
             labels.grow()
-            self._heaps = self._memory.grown(self._heaps, self._counts[_WANTED], _PURPOSE)
+            self._arena = self._memory.grown(self._arena, self._counts[_WANTED], _PURPOSE)
 
 
 @kernel
 def _absorb(
     codes: Array, row: Array, filled: Array, bits: Array, parent: Array, tag: Array,
-    state: Array, heaps: Array, active: Array, counts: Array,
+    state: Array, arena: Array, active: Array, counts: Array,
     seeding: bool, source_tag: int, first: int,
     message: Array, receiver: Array, value: Array, senders: Array, payload: Array,
 ) -> int:  # fmt: skip
@@ -162,9 +162,9 @@ def _absorb(
         if speaks and held == state[host, ROOM]:
             base, room = counts[_USED], max(2, 2 * held)
             counts[_WANTED] = base + room
-            if base + room > len(heaps):
+            if base + room > len(arena):
                 return i
-            relocate(state, heaps, host, base, room)
+            relocate(state, arena, host, base, room)
             counts[_USED] = base + room
         if hashed and codes[slot] < 0:
             if 2 * filled[0] >= len(codes):
@@ -180,14 +180,14 @@ def _absorb(
             if not held:
                 active[counts[_ACTIVE]] = host
                 counts[_ACTIVE] += 1
-            push(state, heaps, host, distance, key << _NODE_BITS | node)
+            push(state, arena, host, distance, key << _NODE_BITS | node)
             counts[_HELD] += 1
     return len(message)
 
 
 @kernel
 def _announce(
-    codes: Array, row: Array, bits: Array, tag: Array, state: Array, heaps: Array, active: Array, counts: Array,
+    codes: Array, row: Array, bits: Array, tag: Array, state: Array, arena: Array, active: Array, counts: Array,
     most: int, due: Array, senders: Array, payload: Array,
 ) -> int:  # fmt: skip
     count = remaining = 0
@@ -196,10 +196,10 @@ def _announce(
         if len(row) > 1 and i + 4 < counts[_ACTIVE]:  # Fetch what the next hosts will read.
             near, far = active[i + 2], active[i + 4]
             for at in range(1, min(state[far, HOT], 12), 4):
-                prefetch(heaps, 2 * (state[far, BASE] + state[far, HOT] - at))
+                prefetch(arena, 2 * (state[far, BASE] + state[far, HOT] - at))
             end = state[near, BASE] + state[near, HOT]
             for at in range(end - min(state[near, HOT], 2 * most), end):
-                slot = row[heaps[at, 1] >> _NODE_BITS] * size + (heaps[at, 1] & mask)
+                slot = row[arena[at, 1] >> _NODE_BITS] * size + (arena[at, 1] & mask)
                 prefetch(bits, slot)
                 if len(tag):
                     prefetch(tag, slot)
@@ -207,12 +207,12 @@ def _announce(
         base, stop = state[host, BASE], count + (most * due[i] if len(due) else most)
         while count < stop and state[host, HOT] + state[host, COLD]:
             if not state[host, HOT]:
-                refill(state, heaps, host)
+                refill(state, arena, host)
             state[host, HOT] -= 1
             counts[_HELD] -= 1
             at = base + state[host, HOT]
-            distance, label = heaps[at, 0], heaps[at, 1]
-            if at > base and heaps[at - 1, 1] == label and heaps[at - 1, 0] == distance:
+            distance, label = arena[at, 0], arena[at, 1]
+            if at > base and arena[at - 1, 1] == label and arena[at - 1, 0] == distance:
                 continue  # Queued again for a new tag.
             key, node = label >> _NODE_BITS, label & mask
             slot = locate(codes, row, size, node, key) if len(codes) else row[key] * size + node

@@ -17,6 +17,7 @@ from ..phases import Ending, Protocol, Scheduled
 from .termination import Silence
 
 _KIND = Field(2)
+_JOIN, _ECHO, _DONE = range(3)
 
 
 @dataclass(frozen=True)
@@ -109,62 +110,67 @@ class _Election(Protocol):
         self.level[candidates] = 0
         self._unheard = np.zeros(n, np.int64)  # Children yet to echo; -1 once the node itself has.
         self._deepest = np.zeros(n, np.int64)
+        self._roots = np.empty(n, np.int64)
         self._joining, self._joined, self._settled = candidates, NOBODY, NOBODY
         self._echoed = self._telling = NOBODY
 
     def send(self, round: int) -> Sequence[Batch]:
-        sim, batches = self._sim, []
-        due = np.concatenate([self._settled, self._echoed])
-        joining = self._joining
+        sim, batches, joining = self._sim, [], self._joining
+        due = [nodes for nodes in (self._settled, self._echoed) if len(nodes)]
         self._settled, self._joined, self._joining, self._echoed = self._joined, joining, NOBODY, NOBODY
         if len(joining):
-            parent = np.where(self.parent[joining] < 0, joining, self.parent[joining])
-            payload = self._join.pack(len(joining), 0, self._leader[joining], parent)
+            payload = _join_messages(joining, self._leader, self.parent, np.empty((len(joining), 3), np.int64))
             batches.append(Batch(sim.neighbours, self._join, joining, payload))
-        if len(due) and len(ready := due[: _ready(due, self.level, self._unheard, round)]):
-            is_root = self.parent[ready] < 0
-            if np.count_nonzero(is_root):
-                self._learn_depth(ready[is_root], self._deepest[ready[is_root]], round - 1)
-                ready = ready[~is_root]
+        if due:
+            ready = np.concatenate(due)
             ready.sort()
-            payload = self._echo.pack(len(ready), 1, self._leader[ready], self._deepest[ready])
-            batches.append(sim.unicast(self._echo, ready, self.parent[ready], payload))
+            payload = np.empty((len(ready), 3), np.int64)
+            count, complete = _echo_messages(
+                ready, round, self._leader, self.parent, self.level, self._unheard, self._deepest, payload, self._roots
+            )
+            if complete:
+                roots = self._roots[:complete]
+                self.depth[roots] = self._deepest[roots]
+                self.end[roots] = (round - 1 + self.depth[roots]) * (self.depth[roots] > 0)
+                self._telling = np.append(self._telling, roots)
+            if count:
+                batches.append(sim.unicast(self._echo, ready[:count], self.parent[ready[:count]], payload[:count]))
         if len(telling := self._telling):
             self._telling = NOBODY
-            payload = self._done.pack(len(telling), 2, self.depth[telling])
+            payload = self._done.pack(len(telling), _DONE, self.depth[telling])
             batches.append(Batch(sim.neighbours, self._done, telling, payload))
         return batches
 
     def receive(self, inbox: Inbox) -> None:
-        format, payload, nodes = inbox.batch.format, inbox.batch.payload, inbox.receiver
-        if format is self._join:
-            fresh = np.empty(len(nodes), np.int64)
-            count = _join(
-                inbox.message, nodes, inbox.batch.ports, payload, inbox.round,
-                self._leader, self.parent, self.level, self._unheard, self._deepest, fresh,
-            )  # fmt: skip
-            self._joining = np.sort(fresh[:count])
-        elif format is self._echo:
+        (_, format, senders, payload), nodes = inbox.batch, inbox.receiver
+        if format is self._echo:
             _hear_echoes(inbox.message, nodes, payload, self._leader, self._unheard, self._deepest)
             self._echoed = nodes
+            return
+        fresh = np.empty(len(nodes), np.int64)
+        heard = inbox.message, nodes, senders, payload, inbox.round, fresh, self.parent, self.level
+        if format is self._join:
+            self._joining = fresh = fresh[: _hear_joins(*heard, self._leader, self._unheard, self._deepest)]
         else:
-            from_parent = self.parent[nodes] == inbox.sender
-            self._learn_depth(nodes[from_parent], payload[inbox.message[from_parent], 1], inbox.round)
-
-    def _learn_depth(self, nodes: Array, depth: Array, round: int) -> None:
-        below = depth - self.level[nodes]
-        self.depth[nodes] = depth
-        self.end[nodes] = (round + below) * (depth > 0)
-        self._telling = np.concatenate([self._telling, nodes[below > 0]])
+            self._telling = fresh = fresh[: _hear_depth(*heard, self.depth, self.end)]
+        fresh.sort()
 
     def alarm(self, round: int) -> int:
         return round + 1 if len(self._settled) or len(self._joined) else NEVER
 
 
 @kernel
-def _join(
-    message: Array, receiver: Array, sender: Array, payload: Array, round: int,
-    leader: Array, parent: Array, level: Array, unheard: Array, deepest: Array, fresh: Array,
+def _join_messages(nodes: Array, leader: Array, parent: Array, payload: Array) -> Array:
+    for i in range(len(nodes)):
+        node = nodes[i]
+        payload[i, 0], payload[i, 1], payload[i, 2] = _JOIN, leader[node], parent[node] if parent[node] >= 0 else node
+    return payload
+
+
+@kernel
+def _hear_joins(
+    message: Array, receiver: Array, sender: Array, payload: Array, round: int, fresh: Array,
+    parent: Array, level: Array, leader: Array, unheard: Array, deepest: Array,
 ) -> int:  # fmt: skip
     count = 0
     for i in range(len(message)):
@@ -192,13 +198,39 @@ def _hear_echoes(
 
 
 @kernel
-def _ready(nodes: Array, level: Array, unheard: Array, round: int) -> int:
-    """Move the nodes that echo in this round to the front, and count them."""
-    count = 0
+def _echo_messages(
+    nodes: Array, round: int, leader: Array, parent: Array, level: Array, unheard: Array, deepest: Array,
+    payload: Array, roots: Array,
+) -> tuple[int, int]:  # fmt: skip
+    """Of the nodes whose subtree is complete, move the roots to ``roots`` and the rest to the front. Count both."""
+    count = complete = 0
     for i in range(len(nodes)):
         node = nodes[i]
-        if unheard[node] == 0 and level[node] + 3 <= round:
-            unheard[node] = -1
+        if unheard[node] or level[node] + 3 > round:
+            continue
+        unheard[node] = -1
+        if parent[node] < 0:
+            roots[complete] = node
+            complete += 1
+        else:
             nodes[count] = node
+            payload[count, 0], payload[count, 1], payload[count, 2] = _ECHO, leader[node], deepest[node]
             count += 1
+    return count, complete
+
+
+@kernel
+def _hear_depth(
+    message: Array, receiver: Array, sender: Array, payload: Array, round: int, fresh: Array,
+    parent: Array, level: Array, depth: Array, end: Array,
+) -> int:  # fmt: skip
+    count = 0
+    for i in range(len(message)):
+        node = receiver[i]
+        if parent[node] == sender[message[i]]:
+            depth[node] = payload[message[i], 1]
+            end[node] = round + depth[node] - level[node]
+            if depth[node] > level[node]:
+                fresh[count] = node
+                count += 1
     return count

@@ -51,6 +51,8 @@ def misfit(field: Field, value: Any) -> bool:
 class WithTimers(Protocol):
     """A protocol whose nodes can ask to be woken."""
 
+    may_idle_for_ever = True
+
     def __init__(self) -> None:
         self.round = 0
         self._timers: dict[int, list[Array]] = {}

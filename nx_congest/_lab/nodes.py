@@ -147,11 +147,11 @@ class Nodes:
         return self.__running
 
     def __as_ids(self, ids: Any, *, check: bool = True) -> Array:
-        ids = np.atleast_1d(ids)
-        if ids.dtype == bool and ids.shape == (self.n,):
+        ids = np.array(ids, ndmin=1)
+        if ids.dtype.kind == "b" and ids.shape == (self.n,):
             return np.flatnonzero(ids)
-        if ids.ndim != 1 or (
-            ids.size and (ids.dtype.kind not in "iu" or (check and not 0 <= ids.min() <= ids.max() < self.n))
-        ):
-            raise ModelViolation(f"expected ids from 0 to {self.n - 1}, or a mask over all nodes, not {ids!r}")
-        return ids.astype(np.int64)
+        if ids.ndim == 1 and (ids.dtype.kind in "iu" or not ids.size):
+            ids = ids.astype(np.int64, copy=False)
+            if not (check and np.count_nonzero(ids.view(np.uint64) >= self.n)):  # A negative id looks huge.
+                return ids
+        raise ModelViolation(f"expected ids from 0 to {self.n - 1}, or a mask over all nodes, not {ids!r}")

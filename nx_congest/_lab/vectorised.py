@@ -153,9 +153,8 @@ def _column(sim: Simulation, senders: Array, name: str, field: Field, values: An
     values = np.asarray(values)
     if values.ndim and values.shape != senders.shape:
         raise ModelViolation(f"field {name!r} has {len(values)} values for {len(senders)} senders")
-    values = np.broadcast_to(values, senders.shape)
     if values.dtype.kind not in ("biuf" if field.is_float else "bi"):
-        for sender, value in zip(senders.tolist(), values.tolist(), strict=True):
+        for sender, value in zip(senders.tolist(), np.broadcast_to(values, senders.shape).tolist(), strict=True):
             if misfit(field, value):
                 raise BandwidthExceeded(
                     f"node {sim.net.name(sender)} sends {name}={value!r}, which does not fit the field"
@@ -171,6 +170,7 @@ class AllNodes(WithTimers):
         self._sim, self._nodes, self.protocol = sim, nodes, protocol
         fields, semiring = declared_fields(sim.net, protocol), one_of("semiring", protocol.semiring, _SEMIRINGS)
         self._format = _combining(sim, fields, semiring, protocol.key) if semiring else Format(fields)
+        self._mute: dict[Channel, Array] = {}
         self._awake_until = np.ones(sim.net.n, np.int64)
 
     @cached_property
@@ -198,11 +198,15 @@ class AllNodes(WithTimers):
             return Batch(self._direct, format, sim.net.link_between(senders, receivers), payload)
         one_of("along", along, ("edges", "reversed", "links"))
         channel = sim.forward if along == "edges" else sim.backward if along == "reversed" else self._links
-        heard = channel.start[senders] < channel.start[senders + 1]
-        return Batch(channel, format, senders[heard], payload[heard])
+        if channel not in self._mute:
+            self._mute[channel] = channel.start[1:] == channel.start[:-1]
+        if np.count_nonzero(mute := self._mute[channel][senders]):
+            senders, payload = senders[~mute], payload[~mute]
+        return Batch(channel, format, senders, payload)
 
     def send(self, round: int) -> Sequence[Batch]:
-        self._awake_until[self.begin(round)] = round
+        if len(woken := self.begin(round)):
+            self._awake_until[woken] = round
         sent = self.protocol.send(self._nodes)
         batches = [] if sent is None else sent if isinstance(sent, list) else [sent]
         for batch in batches:
