@@ -11,9 +11,9 @@ import nx_congest
 
 
 def timed(call: Callable[[], Any], repeats: int = 3, budget: float = 12) -> tuple[float, Any]:
-    """Return the best of some runs, and the answer. Runs stop once they have used the budget, in seconds."""
+    """Return the best of some runs, and the answer. Runs go on for a second, and stop at the budget in seconds."""
     times: list[float] = []
-    while len(times) < repeats and sum(times) < budget:
+    while (len(times) < repeats or sum(times) < 1 < repeats) and sum(times) < budget:
         answer = None  # Two answers at once would double the peak.
         start = time.perf_counter()
         answer = call()

@@ -155,7 +155,8 @@ def flooding() -> Rows:
     yield profile(work, call, run)
     if python := os.environ.get("PYDISTSIM_PYTHON"):
         script = os.path.join(os.path.dirname(__file__), "pydistsim_flood.py")
-        seconds, informed = subprocess.check_output([python, script, "40"], text=True).split()
+        runs = [subprocess.check_output([python, script, "40"], text=True).split() for _ in range(3)]
+        seconds, informed = min(runs, key=lambda result: float(result[0]))
         agree(sum(run.answer.values()), int(informed), "PyDistSim")
         yield faster(work, run.seconds, "PyDistSim", float(seconds), 100)
 
