@@ -72,7 +72,7 @@ class Format:
         if combine and any(f.bits and name not in (key, value) for name, f in fields.items()) and value:
             raise ModelViolation("a combined message has no fields but its key and its value")
 
-    def pack(self, count: int, *columns: Any) -> Array:
+    def pack(self, count: int | np.integer[Any], *columns: Any) -> Array:
         """Lay out ``count`` messages, one a row. A scalar fills its column."""
         payload = np.empty((count, len(columns)), np.int64)
         for i, (field, column) in enumerate(zip(self.fields.values(), columns, strict=True)):
