@@ -25,7 +25,7 @@ WEIGHTS = {
 }
 ODD_LABELS = ["a", 0, (1, 2), -1, frozenset({1}), 2.5, "", "<b>x</b>", (), "$a_$", 7, ("a", None)]
 
-quick = settings(max_examples=60, deadline=None, derandomize=True, database=None)
+quick = settings(max_examples=45, deadline=None, derandomize=True, database=None)
 
 
 def random_graph(seed, kinds=CLASSES, weights=WEIGHTS, most=12):

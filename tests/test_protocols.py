@@ -65,7 +65,7 @@ def test_first_and_last_hops_form_one_tree(G):
         while path[0] != source:
             path.insert(0, labels.parents_at(np.array(path[:1]), np.array([source]))[0])
             assert len(path) <= len(G)
-        assert oracle.path_length(arcs, path, source, node) == distance
+        assert oracle.path_length(arcs, path, source, node) == oracle.same(distance)
         assert node == source or labels.tag[labels.find(np.array([node]), np.array([source]))[0]] == path[1]
 
 
