@@ -1,6 +1,8 @@
 """Array helpers shared by the core and the local steps of protocols."""
 
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -14,6 +16,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "forceinline": True}
 
+_SOURCE = hashlib.sha256(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.rglob("*.py"))))).hexdigest()[:12]
+
 NOBODY: Array = np.empty(0, np.int64)
 NEVER = np.iinfo(np.int64).max
 
@@ -24,6 +28,8 @@ def kernel(function: _Function) -> _Function:
     A kernel allocates nothing, so it can go without reference counts. Those would cost
     more than the work itself wherever one kernel passes arrays to another.
     """
+    # Numba names the cache after the function, and watches only the function's own file.
+    function.__qualname__ += f"_{_SOURCE}"
     try:
         return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # No writable cache directory.
@@ -44,6 +50,10 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         )
 
     return numba.void(array, index), generate
+
+
+if numba.config.DISABLE_JIT:
+    prefetch = lambda array, index: None  # noqa: E731, F811
 
 
 def raw(values: Array) -> Array:

@@ -11,9 +11,10 @@ import numpy as np
 from .arrays import NEVER, Array, run_starts
 from .channel import Channel
 from .errors import ModelViolation, RoundLimitExceeded
+from .formats import Format
 from .ledger import Costs, Ledger
 from .memory import Memory
-from .messages import Batch, Format, Inbox
+from .messages import Batch, Inbox
 from .network import Network
 from .phases import Ending, Protocol
 
@@ -115,7 +116,7 @@ class Simulation:
             own = f" (round {round} of the phase)" if ledger.rounds else ""
             error.args = (f"phase {name!r}, round {ledger.rounds + round}: {error}{own}",)
             raise
-        ledger.close_phase(name, self._length(name, ending))
+        ledger.close_phase(name, self._length(name, ending, protocol.last_timers()))
         if ledger.rounds > settings.max_rounds:
             raise RoundLimitExceeded(
                 f"phase {name!r} ends in round {ledger.rounds}, past max_rounds={settings.max_rounds}"
@@ -144,14 +145,15 @@ class Simulation:
         row, receiver, bits = channel.matrix(is_float).multiply(format.semiring, start, ports, values, copies)
         return Inbox(round, batch, row if order is None else order[start[row]], receiver, bits, is_float)
 
-    def _length(self, name: str, ending: Ending | None) -> Array:
+    def _length(self, name: str, ending: Ending | None, last_timers: Array | int) -> Array:
         """Return how long the phase took for each node, and check that it was entitled to stop."""
         net, last_sent = self.net, self._ledger.last_sent
         if ending is None:
             latest = np.zeros(net.n, np.int64)
-            np.maximum.at(latest, net.component, last_sent)
+            np.maximum.at(latest, net.component, np.maximum(last_sent, last_timers))
             return latest[net.component]
-        rounds = ending.rounds()
+        # A node without links needs nobody to tell it that it is done.
+        rounds = np.where(net.degree > 0, ending.rounds(), last_timers)
         for node in np.flatnonzero(last_sent > rounds)[:1]:
             raise ModelViolation(
                 f"phase {name!r} ended in its round {rounds[node]}, "

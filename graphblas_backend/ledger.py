@@ -1,25 +1,22 @@
 """Counts every bit on every link, and enforces the budget while it does."""
 
-from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import NOBODY, Array, kernel, spread
+from .arrays import Array, kernel, spread
 from .channel import INTERNAL
 from .errors import BandwidthExceeded, ModelViolation
 from .memory import Memory
 from .messages import Batch
 from .network import Network
+from .transcript import Part, Transcript
 
 _TICK, _LOAD, _TOTAL = range(3)  # Columns of a link's meter.
 _FULLEST, _CULPRIT, _DETAIL = range(3)
 _UNSORTED, _NO_PORT, _TOO_WIDE, _OVERFULL, _LINK_DOWN = range(-5, 0)
 _DOWN = -1
-
-Message = tuple[int, int, int, int, tuple[Any, ...]]
 
 
 class Phase(NamedTuple):
@@ -29,42 +26,6 @@ class Phase(NamedTuple):
     rounds: int
     messages: int
     bits: int
-
-
-class Transcript:
-    """Every message of a run, as ``(round, sender, receiver, bits, payload)`` by round."""
-
-    def __init__(self, net: Network, memory: Memory) -> None:
-        self._net, self._memory = net, memory
-        self._batches: list[tuple[Array, Array, int, list[Array]]] = []
-        self._by_phase: dict[int, list[Array]] = defaultdict(list)
-
-    def add(self, batch: Batch, phase: int, rounds: Array, bits: int) -> None:
-        channel, format = batch.channel, batch.format
-        row, entry = spread(channel.start[batch.ports], channel.start[batch.ports + 1])
-        crossing = channel.link[entry] != INTERNAL
-        row, link = row[crossing], channel.link[entry[crossing]]
-        self._memory.take(8 * len(row) * (2 + len(format.fields)), "the transcript")
-        columns = [format.read(batch.payload, name)[row] for name, field in format.fields.items() if field.bits]
-        if channel.role is not None:
-            columns.append(channel.role[batch.ports[row]])
-        self._batches.append((rounds[row], link, bits, columns))
-        self._by_phase[phase].append(self._batches[-1][0])
-
-    def messages_by_round(self, phase: int) -> dict[int, int]:
-        rounds, counts = np.unique(np.concatenate([NOBODY, *self._by_phase[phase]]), return_counts=True)
-        return dict(zip(rounds.tolist(), counts.tolist(), strict=True))
-
-    def __iter__(self) -> Iterator[Message]:
-        # Components keep their own time, so one batch can span several rounds.
-        pieces = [(round, i) for i, batch in enumerate(self._batches) for round in np.unique(batch[0]).tolist()]
-        for round, i in sorted(pieces):
-            rounds, link, bits, columns = self._batches[i]
-            now = rounds == round
-            senders, receivers = self._net.link_tail[link[now]].tolist(), self._net.link_head[link[now]].tolist()
-            payloads = zip(*(column[now].tolist() for column in columns), strict=True)
-            for sender, receiver, payload in zip(senders, receivers, payloads, strict=True):
-                yield round, sender, receiver, bits, payload
 
 
 @dataclass(frozen=True)
@@ -87,13 +48,13 @@ class Ledger:
     """
 
     def __init__(self, net: Network, bandwidth: int, memory: Memory, *, transcript: bool) -> None:
-        self._net, self._bandwidth = net, bandwidth
+        self._net, self._bandwidth, self._memory = net, bandwidth, memory
         self._meter = np.zeros((len(net.link_tail), 3), np.int64)
         self._tally = np.zeros(3, np.int64)
         self._tick = self._messages = self._bits = self._widest = 0
         self._clock = np.zeros(net.n, np.int64)
         self._phases: list[Phase] = []
-        self._transcript = Transcript(net, memory) if transcript else None
+        self._transcript = Transcript() if transcript else None
         self.rounds = 0
         self.last_sent = np.zeros(net.n, np.int64)
 
@@ -128,8 +89,20 @@ class Ledger:
             self._bits += sent * bits
             self._widest = max(self._widest, bits + control_bits)
         if self._transcript is not None:
-            self._transcript.add(batch, len(self._phases), self._clock[channel.host[ports]] + round, bits)
+            self._transcript.parts.append(self._part(batch, round, bits))
         return batch, copies
+
+    def _part(self, batch: Batch, round: int, bits: int) -> Part:
+        net, channel, format = self._net, batch.channel, batch.format
+        row, entry = spread(channel.start[batch.ports], channel.start[batch.ports + 1])
+        crossing = channel.link[entry] != INTERNAL
+        row, link = row[crossing], channel.link[entry[crossing]]
+        self._memory.take(8 * len(row) * (3 + len(format.fields)), "the transcript")
+        fields = [format.read(batch.payload, name)[row] for name, field in format.fields.items() if field.bits]
+        if channel.role is not None:
+            fields.append(channel.role[batch.ports[row]])
+        senders = net.link_tail[link]
+        return Part(len(self._phases), bits, self._clock[senders] + round, senders, net.link_head[link], fields)
 
     def close_phase(self, name: str, rounds: Array) -> None:
         self._clock += rounds

@@ -11,7 +11,7 @@ import numpy as np
 
 from .arrays import Array, kernel, offsets, run_starts
 from .errors import ModelViolation
-from .messages import FLOAT, Field
+from .formats import FLOAT, Field
 
 WORDS_PER_ROUND = 8
 INTEGER_INFINITY = 2**61

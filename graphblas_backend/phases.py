@@ -32,6 +32,10 @@ class Protocol:
         """Return the real nodes that have a timer running."""
         return NOBODY
 
+    def last_timers(self) -> Array | int:
+        """Return the last round in which each node acted on a timer, if that can be later than its last message."""
+        return 0
+
 
 class Ending:
     """How the nodes learn that a phase is over, when termination is paid for."""

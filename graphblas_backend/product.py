@@ -11,7 +11,7 @@ from typing import Any
 
 import graphblas as gb
 import numpy as np
-from graphblas.core import ffi, lib
+from suitesparse_graphblas import ffi, lib
 
 from .arrays import Array
 
@@ -22,7 +22,7 @@ _new, _set, _mxm, _free = lib.GrB_Matrix_new, lib.GxB_Matrix_Option_set_INT32, l
 
 if hasattr(os, "register_at_fork"):
     # OpenMP's threads do not survive a fork, and a child that waits for them hangs.
-    os.register_at_fork(after_in_child=lambda: gb.ss.config.update(nthreads=1))
+    os.register_at_fork(after_in_child=lambda: lib.GxB_Global_Option_set_INT32(lib.GxB_NTHREADS, 1))
 
 
 @cache
@@ -43,9 +43,7 @@ class LinkMatrix:
     def __init__(self, start: Array, target: Array, weight: Array, nodes: int) -> None:
         self._ports, self._nodes = len(start) - 1, nodes
         self._is_float = bool(weight.dtype == np.float64)
-        self._matrix = gb.Matrix.ss.import_csr(
-            nrows=self._ports, ncols=nodes, indptr=start, col_indices=target, values=weight, sorted_cols=True
-        )
+        self._matrix = gb.Matrix.from_csr(start, target, weight, ncols=nodes)
         self._handle = self._matrix.gb_obj[0]
         # As a bitmap, the matrix would cost n for every message.
         _check(_set(self._handle, _SPARSITY, _SPARSE))

@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 import numpy as np
 
-from ._snapshot import graph_of
+from ._graph.snapshot import graph_of
 
 if TYPE_CHECKING:
-    from ._failover import Recovery
-    from ._report import Report
+    from ._runs.recovery import Recovery
+    from ._runs.report import Report
 
 __all__ = ["animate", "draw_backup", "draw_cycle", "draw_link_bits", "draw_messages"]
 

@@ -13,7 +13,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ._edges import read_edges
+from ._graph.reading import read_edges
 
 __all__ = [
     "directed_cycle_disjointness_graph",

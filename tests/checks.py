@@ -1,6 +1,10 @@
 """Hold the product's answers and transcripts to the oracle and the model."""
 
 import math
+import os
+import subprocess
+import sys
+import textwrap
 from collections import Counter
 from itertools import pairwise
 
@@ -86,3 +90,15 @@ def replay(G, report):
     assert (messages, totals.total()) == (report.messages, report.bits)
     for cost in ("rounds", "messages", "bits"):
         assert sum(getattr(phase, cost) for phase in report.phases) == getattr(report, cost)
+
+
+def in_new_process(code, **environment):
+    result = subprocess.run(
+        [sys.executable, "-W", "error", "-c", textwrap.dedent(code)],
+        capture_output=True,
+        text=True,
+        timeout=240,
+        env=os.environ | environment,
+    )
+    assert result.returncode == 0, result.stderr
+    return result.stdout.strip()

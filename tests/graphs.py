@@ -80,3 +80,31 @@ def with_long_detours(n, hops, seed, detours=3, sink=False):
     if sink:
         G.add_edges_from((node, n - 1) for node in range(n - 1))
     return G
+
+
+def thin(kind, palette, n=26, parts=1):
+    """Return a graph in which news takes many rounds to get around."""
+    rng, G = random.Random(n), nx.empty_graph(n, kind)
+    edges = [(i, i + 1) for i in range(n - 1)]
+    edges += [(i, i + 3) if rng.random() < 0.6 else (i + 3, i) for i in range(n - 3) if rng.random() < 0.7]
+    if G.is_multigraph():
+        edges += [(4, 5), (9, 9), (15, 14)]
+    G.add_edges_from((u, v) for u, v in edges if (u * parts) ** 2 // n**2 == (v * parts) ** 2 // n**2 or parts == 1)
+    return weighted(G, palette)
+
+
+UNIT, INTEGERS, FLOATS = [1], [0, 1, 2, 3, 5, 9], [0.0, 0.1, 0.2, 0.7]
+
+
+class Counted(nx.DiGraph):
+    """A graph that counts how often it is pickled."""
+
+    pickled = 0
+
+    def __getstate__(self):
+        Counted.pickled += 1
+        return self.__dict__
+
+
+class Place:
+    """A label that equals no copy of itself."""

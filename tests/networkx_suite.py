@@ -24,11 +24,11 @@ def counted(name, function):
 
 
 def pytest_collection_modifyitems():
-    from nx_congest import _backend
-    from nx_congest._plugin import NETWORKX_FUNCTIONS
+    from nx_congest._plugin import backend
+    from nx_congest._runs.dispatch import HOMES
 
-    for name in NETWORKX_FUNCTIONS:
-        setattr(_backend, name, counted(name, getattr(_backend, name)))
+    for name in HOMES:
+        setattr(backend, name, counted(name, getattr(backend, name)))
 
 
 def pytest_sessionfinish():

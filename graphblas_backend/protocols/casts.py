@@ -9,9 +9,10 @@ from ..arrays import NEVER, NOBODY, Array
 from ..channel import Channel
 from ..engine import Simulation
 from ..errors import ModelViolation
-from ..messages import FLAG, Batch, Field, Format, Inbox
+from ..formats import FLAG, Field, Format
+from ..messages import Batch, Inbox
 from ..phases import Protocol
-from .timetable import Timetable
+from ..state.timetable import Timetable
 from .tree import Tree
 
 _OPERATIONS = {"min": np.minimum, "max": np.maximum, "plus": np.add}

@@ -8,11 +8,12 @@ import numpy as np
 from ..arrays import NOBODY, Array, kernel, least_per_group, spread
 from ..channel import Channel
 from ..engine import Simulation
-from ..messages import Batch, Field, Format, Inbox
+from ..formats import Field, Format
+from ..messages import Batch, Inbox
 from ..network import Arcs, Network
 from ..phases import Protocol
+from ..state.labels import Labels, locate
 from .casts import exchange
-from .labels import Labels, locate
 from .tree import Tree
 
 _PURPOSE = "candidate cycles"

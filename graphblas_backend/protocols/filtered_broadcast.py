@@ -15,13 +15,14 @@ import numpy as np
 from ..arrays import Array
 from ..channel import Channel
 from ..engine import Simulation
-from ..messages import Batch, Field, Format, Inbox
+from ..formats import Field, Format
+from ..messages import Batch, Inbox
 from ..phases import Protocol
+from ..state.labels import Labels
 from .casts import agree
-from .labels import Labels
+from .delayed import Delayed
 from .lockstep import HopLimited, Outboxes
 from .search import Search
-from .timetable import Delayed
 from .tree import Tree
 
 

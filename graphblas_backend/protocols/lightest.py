@@ -7,7 +7,8 @@ import numpy as np
 
 from ..arrays import NEVER, Array, heap_pop, heap_push, kernel, offsets, raw
 from ..engine import Simulation
-from ..messages import UNUSED, Batch, Format, Inbox
+from ..formats import UNUSED, Format
+from ..messages import Batch, Inbox
 from ..phases import Protocol
 from .relay import Trail
 from .tree import Tree

@@ -6,9 +6,10 @@ import numpy as np
 
 from ..arrays import NEVER, Array
 from ..engine import Simulation
-from ..messages import Batch, Format, Inbox
+from ..formats import Format
+from ..messages import Batch, Inbox
 from ..phases import Protocol
-from .queues import Queues
+from ..state.queues import Queues
 from .search import Search
 
 _ALL = 1 << 31

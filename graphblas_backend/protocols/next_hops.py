@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Array, kernel
 from ..engine import Simulation
-from ..messages import UNUSED, Field, Format
-from .labels import Labels, locate
+from ..formats import UNUSED, Field, Format
+from ..state.labels import Labels, locate
 from .relay import relay
 from .tree import Tree
 

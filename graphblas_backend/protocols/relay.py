@@ -8,10 +8,11 @@ from ..arrays import NOBODY, Array
 from ..channel import Channel
 from ..engine import Simulation
 from ..errors import ModelViolation
-from ..messages import Batch, Format, Inbox
+from ..formats import Format
+from ..messages import Batch, Inbox
 from ..phases import Ending, Protocol
+from ..state.queues import Queues
 from .casts import PING
-from .queues import Queues
 from .tree import Tree
 
 Step = Callable[[Array, Array, Array], Array]

@@ -9,10 +9,12 @@ import numpy as np
 
 from ..arrays import Array
 from ..engine import Simulation
-from ..messages import Field
+from ..formats import Field
 from ..network import Arcs, Network
 from .casts import agree
 from .tree import Tree
+
+TOO_FINE = "ε is too small to round by, so searches may be exact, and their rounds not sublinear"
 
 
 @dataclass(frozen=True)

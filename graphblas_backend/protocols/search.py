@@ -13,10 +13,11 @@ import numpy as np
 from ..arrays import NEVER, Array, kernel, prefetch, raw
 from ..channel import Channel
 from ..engine import Simulation
-from ..messages import UNUSED, Batch, Field, Format, Inbox
+from ..formats import UNUSED, Field, Format
+from ..messages import Batch, Inbox
 from ..phases import Protocol
-from .agenda import BASE, COLD, COLUMNS, HOT, ROOM, push, refill, relocate
-from .labels import Labels, locate
+from ..state.agenda import BASE, COLD, COLUMNS, HOT, ROOM, push, refill, relocate
+from ..state.labels import Labels, locate
 
 _LIMIT, _LOWEST_KEY, _KEY_END, _SPEAK, _HOST = range(COLUMNS, COLUMNS + 5)  # After the agenda, in a node's row.
 _EVERYONE = np.empty(0, bool)

@@ -7,13 +7,14 @@ import numpy as np
 from ..arrays import NEVER, Array
 from ..channel import Channel
 from ..engine import Simulation
-from ..messages import Field
+from ..formats import Field
+from ..network import Network
+from ..state.labels import Labels
+from .delayed import Delayed
 from .filtered_broadcast import count_sources, filtered_broadcast, random_starts
-from .labels import Labels
 from .lockstep import InArrivalOrder
 from .pacing import SLOWDOWN, Paced
 from .search import Search
-from .timetable import Delayed
 from .tree import Tree
 
 ONE_KEY = np.zeros(1, np.int64)
@@ -88,3 +89,10 @@ class ManySources:
             InArrivalOrder(sim, search), channel.host[sources], delays, lambda i: search.seed(sources[i], sources[i])
         )
         sim.run("shortest-path trees", start, tree.when_quiet())
+
+
+def many_sources_guarantee(net: Network, filtered: bool) -> str:
+    if filtered:
+        caveat = ", unless many paths differ only by rounding" if net.distance.is_float else ""
+        return f"exact; Õ(n) rounds with high probability, by filtered broadcast{caveat}"
+    return f"exact; {'O(n)' if net.unweighted else 'O(n·H)'} rounds"

@@ -8,9 +8,10 @@ import numpy as np
 from ..arrays import NEVER, Array, kernel
 from ..channel import Channel
 from ..engine import Simulation
-from ..messages import Batch, Field, Inbox
+from ..formats import Field
+from ..messages import Batch, Inbox
 from ..phases import Protocol
-from .labels import Labels
+from ..state.labels import Labels
 from .search import Search
 from .tree import Tree
 

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..arrays import NEVER, NOBODY, Array
-from ..messages import FLAG, Batch, Format, Inbox
+from ..formats import FLAG, Format
+from ..messages import Batch, Inbox
 from ..phases import Ending, Protocol
-
-if TYPE_CHECKING:
-    from .tree import Tree
+from ..state.forest import Forest
 
 _BUSY = Format({"busy": FLAG}, value="busy", semiring="max_first", combine=True)
 _STOP = Format({"stop": FLAG})
@@ -29,7 +27,7 @@ class Silence(Ending):
 
     control_bits = 1
 
-    def __init__(self, tree: Tree, bound: Array | int) -> None:
+    def __init__(self, tree: Forest, bound: Array | int) -> None:
         self._tree = tree
         self._end = np.where(tree.members & (tree.depth > 0), bound, 0)
         self._heard = np.zeros(len(self._end), np.int64)  # The last check that a node knows to have failed.

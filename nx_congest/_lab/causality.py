@@ -12,10 +12,10 @@ import networkx as nx
 
 from graphblas_backend.errors import ModelViolation
 
-from .._options import integer_seed
-from .._recording import record
-from .._report import Report
-from .._snapshot import edges_of, graph_of
+from .._graph.snapshot import edges_of, graph_of
+from .._runs.options import integer_seed
+from .._runs.recording import record
+from .._runs.report import Report
 from .per_node import NodeProtocol
 from .runner import run
 from .vectorised import VectorProtocol
@@ -116,11 +116,11 @@ class _Traffic:
 def _variants(G: nx.Graph, weight: Any, rng: random.Random) -> Iterator[tuple[nx.Graph, tuple[Any, ...], str]]:
     """Yield copies of the graph that differ from it at one edge and have its public facts."""
     edges = list(G.edges(keys=True) if G.is_multigraph() else G.edges)
-    weights = sorted(set(edges_of(G, weight).weights))
+    weights = sorted(set(edges_of(G, weight).weights.tolist()))
 
     def facts(graph: nx.Graph) -> tuple[Any, ...]:
-        read = edges_of(graph, weight)
-        return read.kind, min(read.weights, default=None), max(read.weights, default=None)
+        read = edges_of(graph, weight).weights
+        return read.dtype, min(read, default=None), max(read, default=None)
 
     def remove(H: nx.Graph, edge: tuple[Any, ...]) -> None:
         H.remove_edge(*edge)

@@ -10,7 +10,7 @@ import numpy as np
 
 from graphblas_backend.arrays import NEVER, NOBODY, Array
 from graphblas_backend.errors import ModelViolation
-from graphblas_backend.messages import FLAG, FLOAT, Field
+from graphblas_backend.formats import FLAG, FLOAT, Field
 from graphblas_backend.network import Network
 from graphblas_backend.phases import Protocol
 
@@ -32,11 +32,35 @@ def declared_fields(net: Network, protocol: Any) -> dict[str, Field]:
 
 
 def private_copies(protocol: Any, labels: Sequence[Any], count: int) -> list[Any]:
-    """Copy a protocol deeply, but not the labels in it: one that compares by identity would not equal its copy."""
+    """Copy a protocol deeply, with what its class holds, so that the copies share no state.
+
+    The labels in it are not copied: one that compares by identity would not equal its copy.
+    """
     seen: dict[int, Any] = {}
     copy.deepcopy(protocol, seen)
+    inherited = {name: value for name, value in _class_attributes(protocol).items() if _can_change(value, seen)}
     kept = {id(label): label for label in labels if id(label) in seen}
-    return [copy.deepcopy(protocol, dict(kept)) for _ in range(count)]
+    copies = []
+    for _ in range(count):
+        copies.append(own := copy.deepcopy(protocol, memo := dict(kept)))
+        vars(own).update((name, copy.deepcopy(value, memo)) for name, value in inherited.items())
+    return copies
+
+
+def _class_attributes(protocol: Any) -> dict[str, Any]:
+    attributes = {name: value for kind in reversed(type(protocol).__mro__) for name, value in vars(kind).items()}
+    return {
+        name: value
+        for name, value in attributes.items()
+        if not (name in ("message", *vars(protocol)) or name.startswith("__") or hasattr(value, "__get__"))
+    }
+
+
+def _can_change(value: Any, seen: dict[int, Any]) -> bool:
+    try:
+        return copy.deepcopy(value, seen) is not value and type(value) is not object
+    except (TypeError, copy.Error):  # A module, a lock or a file is no state of a node.
+        return False
 
 
 def misfit(field: Field, value: Any) -> bool:
@@ -53,14 +77,17 @@ class WithTimers(Protocol):
 
     may_idle_for_ever = True
 
-    def __init__(self) -> None:
+    def __init__(self, n: int) -> None:
         self.round = 0
+        self._last_timers = np.zeros(n, np.int64)
         self._timers: dict[int, list[Array]] = {}
         self._rounds: list[int] = []
 
     def wake_at(self, nodes: Array, round: int) -> None:
         if not isinstance(round, numbers.Integral) or round <= self.round:
             raise ModelViolation(f"a timer must be for a round after {self.round}, not {round!r}")
+        if not len(nodes):
+            return
         if round not in self._timers:
             heapq.heappush(self._rounds, int(round))
         self._timers.setdefault(int(round), []).append(nodes)
@@ -71,7 +98,12 @@ class WithTimers(Protocol):
         if round not in self._timers:
             return NOBODY
         heapq.heappop(self._rounds)
-        return np.concatenate(self._timers.pop(round))
+        nodes = np.concatenate(self._timers.pop(round))
+        self._last_timers[nodes] = round
+        return nodes
+
+    def last_timers(self) -> Array:
+        return self._last_timers
 
     def alarm(self, round: int) -> int:
         return self._rounds[0] if self._rounds else NEVER

@@ -11,16 +11,16 @@ import numpy as np
 from graphblas_backend.arrays import Array
 from graphblas_backend.engine import Simulation
 from graphblas_backend.errors import ModelViolation
-from graphblas_backend.messages import FLOAT, Field
+from graphblas_backend.formats import FLOAT, Field
 from graphblas_backend.protocols.casts import agree
 from graphblas_backend.protocols.shortest_paths import single_source
 from graphblas_backend.protocols.tree import Tree, spanning_tree
 
-from .._edges import Edges
-from .._options import one_of
+from .._graph.edges import Edges
+from .._runs.options import one_of
+from .all_nodes import AllNodes, Vectorised
 from .common import private_copies
 from .per_node import EachNode, NodeProtocol
-from .vectorised import AllNodes, VectorProtocol
 
 
 class Nodes:
@@ -117,7 +117,7 @@ class Nodes:
         """Run another protocol, of either tier, as a phase of its own. Return its outputs by id."""
         sim, outer = self.__between_phases(), self.__running
         protocol = protocol() if isinstance(protocol, type) else protocol
-        if not isinstance(protocol, NodeProtocol | VectorProtocol):
+        if not isinstance(protocol, NodeProtocol | Vectorised):
             raise TypeError(f"expected a NodeProtocol or a VectorProtocol, not {protocol!r}")
         tree = self.__tree if sim.settings.detect else None
         phase: EachNode | AllNodes

@@ -12,7 +12,8 @@ import numpy as np
 from graphblas_backend.arrays import offsets
 from graphblas_backend.engine import Simulation
 from graphblas_backend.errors import BandwidthExceeded, ModelViolation
-from graphblas_backend.messages import Batch, Format, Inbox
+from graphblas_backend.formats import Format
+from graphblas_backend.messages import Batch, Inbox
 from graphblas_backend.network import Arcs
 
 from .common import WithTimers, declared_fields, misfit, private_copies
@@ -138,7 +139,7 @@ class EachNode(WithTimers):
     """Steps the nodes that are awake, and hands their messages to the engine as one batch."""
 
     def __init__(self, sim: Simulation, protocol: NodeProtocol) -> None:
-        super().__init__()
+        super().__init__(sim.net.n)
         net, self._sim, self.seed = sim.net, sim, sim.settings.seed
         self._format = Format(declared_fields(net, protocol))
         self._message: Any = namedtuple("Message", self._format.fields, rename=True)  # type: ignore[misc]

@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .._options import read_options
-from .._plans import Plan
-from .._simulate import network_of, simulate
-from .._snapshot import edges_of
+from graphblas_backend.algorithms.algorithm import Plan
+
+from .._graph.network import network_of
+from .._graph.snapshot import edges_of
+from .._runs.options import read_options
+from .._runs.simulate import simulate
 from .nodes import Nodes
 
 

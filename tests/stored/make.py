@@ -13,7 +13,13 @@ import nx_congest
 def streets():
     G = nx.MultiDiGraph(name="streets")
     G.add_node("depot", pos=(0, 1))
-    for u, v, km in [("depot", (1, 2), 1.5), ("depot", (1, 2), 2.5), ((1, 2), 7, 0.0), ("depot", 7, 4.0), (7, "depot", 1)]:
+    for u, v, km in [
+        ("depot", (1, 2), 1.5),
+        ("depot", (1, 2), 2.5),
+        ((1, 2), 7, 0.0),
+        ("depot", 7, 4.0),
+        (7, "depot", 1),
+    ]:
         G.add_edge(u, v, km=km, toll=int(km) + 1)
     return G
 

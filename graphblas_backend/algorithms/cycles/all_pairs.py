@@ -6,11 +6,13 @@ import numpy as np
 
 from ...arrays import NOBODY, Array, spread
 from ...engine import Simulation
+from ...network import Network
 from ...protocols.closing import ClosingEdges, Closings, closing_arcs, local_cycles
-from ...protocols.labels import Labels
 from ...protocols.lightest import Lightest, Offers
-from ...protocols.shortest_paths import ManySources
+from ...protocols.shortest_paths import ManySources, many_sources_guarantee
 from ...protocols.tree import Tree, spanning_tree
+from ...state.labels import Labels
+from ..algorithm import algorithm, always
 from ..request import Request
 from .answers import Champion, Cycle, build_cycles
 
@@ -24,20 +26,23 @@ class CyclesThrough(NamedTuple):
     tree: Tree
 
 
-def all_pairs(sim: Simulation, request: Request) -> Cycle:
-    tree, labels, found, _ = _candidates(sim, request)
-    champion = Champion(sim, routes=request.routes)
-    champion.consider(tree, found, labels, sim.net.id)
-    return champion.read()
+def _guarantee(net: Network, request: Request) -> str:
+    return many_sources_guarantee(net, request.filtered) + request.tables
 
 
-def shortest_cycles(sim: Simulation, request: Request) -> tuple[Array, dict[int, Array]]:
-    """Return each node's length and, if routes are wanted, its cycle."""
+@algorithm(guarantee=_guarantee, automatic=always, randomised=lambda _, request: request.filtered)
+def all_pairs(sim: Simulation, request: Request) -> list[Cycle]:
+    if request.only_best:
+        tree, labels, found, _ = _candidates(sim, request)
+        champion = Champion(sim, routes=request.routes)
+        champion.consider(tree, found, labels, sim.net.id)
+        return champion.read()
     lengths, won, labels, tree = cycles_through(sim, request)
-    if not request.routes:
-        return lengths, {}
-    tables = build_cycles(sim, tree, won, labels, sim.net.id)
-    return lengths, {node: tables.walk(node, node, NOBODY) for node in won.key.tolist()}
+    cycles = {}
+    if request.routes:
+        tables = build_cycles(sim, tree, won, labels, sim.net.id)
+        cycles = {node: tables.walk(node, node, NOBODY) for node in won.key.tolist()}
+    return [Cycle(length, cycles.get(node)) for node, length in enumerate(lengths.tolist())]
 
 
 def cycles_through(sim: Simulation, request: Request) -> CyclesThrough:

@@ -6,13 +6,13 @@ import numpy as np
 
 from ...arrays import NOBODY, Array
 from ...engine import Simulation
-from ...messages import FLAG, Field
+from ...formats import FLAG, Field
 from ...protocols.casts import tell
 from ...protocols.closing import Closings
-from ...protocols.labels import Labels
 from ...protocols.lightest import Lightest, Offers
 from ...protocols.next_hops import GUIDE, KEY, NextHops
 from ...protocols.tree import Tree
+from ...state.labels import Labels
 
 
 class Cycle(NamedTuple):
@@ -70,10 +70,10 @@ class Champion:
             self._built.append((won.length[best], tables, won.node[best], won.key[best]))
         return lightest
 
-    def read(self) -> Cycle:
+    def read(self) -> list[Cycle]:
         """Read off the lightest cycle of all components."""
         length = self.length.min(initial=self._sim.net.infinity)
         if not self._built:
-            return Cycle(length, None)
+            return [Cycle(length, None)]
         _, tables, node, key = min(self._built, key=lambda built: built[0])
-        return Cycle(length, tables.walk(node, key, NOBODY))
+        return [Cycle(length, tables.walk(node, key, NOBODY))]

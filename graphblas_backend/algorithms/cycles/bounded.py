@@ -5,14 +5,15 @@ import numpy as np
 from ...arrays import NEVER, Array
 from ...channel import Channel
 from ...engine import Simulation
-from ...messages import Field
-from ...network import Arcs, infinity
+from ...formats import Field
+from ...network import Arcs, Network, infinity
 from ...protocols.casts import agree
 from ...protocols.closing import ClosingEdges, Closings, closing_arcs, local_cycles
-from ...protocols.labels import Labels
 from ...protocols.peeling import peel
 from ...protocols.search import Search
 from ...protocols.tree import Tree, spanning_tree
+from ...state.labels import Labels
+from ..algorithm import ONLY_BEST, algorithm
 from ..request import Request
 from .answers import Champion, Cycle
 from .precedence import precedence
@@ -20,7 +21,12 @@ from .precedence import precedence
 _ROUNDING = 1e-9
 
 
-def bounded(sim: Simulation, request: Request) -> Cycle:
+def _guarantee(net: Network, request: Request) -> str:
+    return f"exact; {'O(n·g)' if net.unweighted else 'O(n²)'} rounds at worst for each doubling of the radius"
+
+
+@algorithm(guarantee=_guarantee, needs=(ONLY_BEST,), automatic=lambda _, request: not request.filtered)
+def bounded(sim: Simulation, request: Request) -> list[Cycle]:
     net, tree, champion = sim.net, spanning_tree(sim), Champion(sim, routes=request.routes)
     if net.lightest == 0:
         # No radius would confine a search among zero weights, so there it counts hops.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Array
-from ...messages import Field
+from ...formats import Field
 from ...network import Network
 from ...protocols.tree import scramble
 

@@ -14,14 +14,15 @@ import numpy as np
 from ...arrays import Array
 from ...channel import Channel
 from ...engine import Simulation
-from ...messages import Field
-from ...network import Arcs
+from ...formats import Field
+from ...network import Arcs, Network
 from ...protocols.closing import ClosingEdges, local_cycles
-from ...protocols.labels import Labels
-from ...protocols.scaling import lightest_positive, rounding_pays, scales
+from ...protocols.scaling import TOO_FINE, lightest_positive, rounding_pays, scales
 from ...protocols.search import Search
 from ...protocols.source_detection import nearest_sources
 from ...protocols.tree import Tree, spanning_tree
+from ...state.labels import Labels
+from ..algorithm import ONLY_BEST, UNDIRECTED, UNWEIGHTED_OR_EPSILON, algorithm, always
 from ..request import Request
 from .answers import Champion, Cycle
 from .bounded import bounded
@@ -37,11 +38,26 @@ def short_cycle_hops(n: int) -> int:
     return math.ceil(n**0.75)
 
 
-def sampled(sim: Simulation, request: Request) -> Cycle:
+def _guarantee(net: Network, request: Request) -> str:
+    if net.unweighted or request.epsilon is None:
+        return "within a factor of 2 - 1/g with high probability; Õ(√n + D) rounds"
+    rounds = "Õ(n^(3/4) + n^(1/4)·H + D) rounds for constant ε and polynomial weights"
+    if not rounding_pays(net, net.n, min(request.epsilon, 1) / 2):
+        rounds = TOO_FINE
+    return f"within a factor of 2 + {request.epsilon:g} with high probability; {rounds}"
+
+
+@algorithm(
+    guarantee=_guarantee,
+    needs=(ONLY_BEST, UNDIRECTED, UNWEIGHTED_OR_EPSILON),
+    automatic=lambda _, request: request.epsilon is not None,
+    randomised=always,
+)
+def sampled(sim: Simulation, request: Request) -> list[Cycle]:
     net = sim.net
     hops, epsilon = short_cycle_hops(net.n), min(request.epsilon or 1.0, 1.0)
     if not net.unweighted and not rounding_pays(net, hops, epsilon / 2):
-        return bounded(sim, request)
+        return bounded.run(sim, request)
     tree, champion = spanning_tree(sim), Champion(sim, routes=request.routes)
     champion.consider(tree, local_cycles(net, np.arange(net.n)), Labels(sim, np.int64, parents=True), net.id)
     if net.unweighted:

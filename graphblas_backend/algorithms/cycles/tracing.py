@@ -6,11 +6,11 @@ import numpy as np
 
 from ...arrays import Array, least_per_group
 from ...engine import Simulation
-from ...messages import FLAG, Format
+from ...formats import FLAG, Format
 from ...protocols.casts import seek
-from ...protocols.labels import Labels
 from ...protocols.next_hops import NextHops
 from ...protocols.relay import pass_token, relay
+from ...state.labels import Labels
 from ..request import Request
 from .all_pairs import cycles_through
 from .answers import build_cycles

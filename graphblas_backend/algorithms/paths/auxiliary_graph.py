@@ -8,15 +8,18 @@ import numpy as np
 from ...arrays import Array, offsets, spread
 from ...channel import Channel
 from ...engine import Simulation
-from ...messages import Batch, Format
+from ...formats import Format
+from ...messages import Batch
+from ...network import Network
 from ...protocols.casts import exchange
-from ...protocols.labels import Labels
 from ...protocols.lightest import Offers
 from ...protocols.next_hops import KEY, NextHops
 from ...protocols.relay import relay
 from ...protocols.search import Search
-from ...protocols.shortest_paths import ManySources
+from ...protocols.shortest_paths import ManySources, many_sources_guarantee
 from ...protocols.tree import Tree
+from ...state.labels import Labels
+from ..algorithm import DIRECTED, algorithm, always
 from ..request import Request
 from .answers import Replacements, choose, choose_held, trace_prefixes
 from .bypasses import find_crossings, trace_bypasses
@@ -25,6 +28,15 @@ from .route import Route, RouteTree, source_tree, target_tree
 _BYTES_PER_PAIR = 96
 
 
+def _guarantee(net: Network, request: Request) -> str:
+    if request.filtered:
+        return many_sources_guarantee(net, filtered=True) + request.tables
+    if request.prune:
+        return f"exact; {'O(h·H + D)' if net.unweighted else 'O(h·n)'} rounds, pruned{request.tables}"
+    return f"exact; {'O(H + h + D)' if net.unweighted else 'O(h·H + D)'} rounds, unpruned{request.tables}"
+
+
+@algorithm(guarantee=_guarantee, needs=(DIRECTED,), automatic=always, randomised=lambda _, request: request.filtered)
 def auxiliary_graph(sim: Simulation, tree: Tree, route: Route, request: Request) -> Replacements:
     search = _pruned if request.prune and request.apsp == "pipelined" else _in_full
     return search(sim, tree, route, request)

@@ -7,7 +7,8 @@ import numpy as np
 from ...arrays import Array
 from ...channel import Channel
 from ...engine import Simulation
-from ...messages import Batch, Format
+from ...formats import Format
+from ...messages import Batch
 from ...protocols.casts import exchange
 from ...protocols.next_hops import NextHops, Pointer
 from ...protocols.tree import Tree

@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Array
 from ...channel import Channel
 from ...engine import Simulation
-from ...messages import Format
+from ...formats import Format
 from ...protocols.casts import PING, seek
 from ...protocols.next_hops import NextHops
 from ...protocols.relay import pass_token, relay

@@ -13,14 +13,16 @@ import numpy as np
 from ...arrays import NEVER, NOBODY, Array, least_per_group, offsets
 from ...channel import Channel
 from ...engine import Simulation
-from ...messages import UNUSED, Batch, Field, Format, Inbox
-from ...network import INTEGER_INFINITY
+from ...formats import UNUSED, Field, Format
+from ...messages import Batch, Inbox
+from ...network import INTEGER_INFINITY, Network
 from ...protocols.casts import Wave
-from ...protocols.labels import Labels
 from ...protocols.next_hops import GUIDE, NextHops
 from ...protocols.relay import Trail, branches_to, gather, publish, relay
 from ...protocols.search import Search
 from ...protocols.tree import Tree
+from ...state.labels import Labels
+from ..algorithm import Need, algorithm, always
 from ..request import Request
 from .answers import Replacements, choose_held, trace_prefixes
 from .route import Route
@@ -65,6 +67,15 @@ def reach(n: int) -> int:
     return math.ceil(n ** (2 / 3))
 
 
+def _guarantee(net: Network, request: Request) -> str:
+    return f"exact with high probability; Õ(n^(2/3) + D) rounds once the route is known{request.tables}"
+
+
+@algorithm(
+    guarantee=_guarantee,
+    needs=(Need("a directed, unweighted graph", lambda net, _: net.directed and net.unweighted),),
+    randomised=always,
+)
 def landmarks(sim: Simulation, tree: Tree, route: Route, request: Request) -> Replacements:
     net, waypoints = sim.net, Waypoints(sim, tree, route, reach(sim.net.n))
     run = _Run(sim, tree, route, waypoints, request.routes)

@@ -7,11 +7,13 @@ from ...engine import Simulation
 from ...protocols.next_hops import NextHops
 from ...protocols.shortest_paths import single_source
 from ...protocols.tree import Tree
+from ..algorithm import algorithm
 from ..request import Request
 from .answers import Replacements
 from .route import Route
 
 
+@algorithm(guarantee=lambda _, request: f"exact; O(h·(H + D)) rounds{request.tables}")
 def repeated_sssp(sim: Simulation, tree: Tree, route: Route, request: Request) -> Replacements:
     """Search toward the target, so that the source gets the length and parents are next hops."""
     source, target = route.nodes[[0, -1]]

@@ -9,15 +9,16 @@ import numpy as np
 from ...arrays import Array, raw
 from ...channel import Channel
 from ...engine import Simulation
-from ...messages import Batch, Format, Inbox
+from ...formats import Format
+from ...messages import Batch, Inbox
 from ...network import Arcs, Network
 from ...protocols.casts import Wave, shared, tell
-from ...protocols.labels import Labels
+from ...protocols.delayed import Delayed
 from ...protocols.pacing import SLOWDOWN, Paced
 from ...protocols.search import Search
 from ...protocols.shortest_paths import ONE_KEY, breadth_first_bound, single_source
-from ...protocols.timetable import Delayed
 from ...protocols.tree import Tree
+from ...state.labels import Labels
 
 
 @dataclass(frozen=True)

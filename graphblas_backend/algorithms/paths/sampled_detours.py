@@ -11,14 +11,16 @@ import numpy as np
 
 from ...arrays import Array
 from ...engine import Simulation
-from ...messages import Format
+from ...formats import Format
+from ...network import Network
 from ...protocols.casts import shared
-from ...protocols.labels import Labels
 from ...protocols.lightest import Offers
 from ...protocols.next_hops import GUIDE, KEY, RANK, NextHops
 from ...protocols.relay import Trail, gather
-from ...protocols.scaling import lightest_positive, rounding_pays, scales
+from ...protocols.scaling import TOO_FINE, lightest_positive, rounding_pays, scales
 from ...protocols.tree import Tree
+from ...state.labels import Labels
+from ..algorithm import DIRECTED, UNWEIGHTED_OR_EPSILON, algorithm, always
 from ..request import Request
 from .answers import Replacements, choose, trace_prefixes
 from .route import Route
@@ -42,6 +44,22 @@ def reach(n: int, hops: int) -> int:
     return math.ceil(max(n ** (2 / 3), math.sqrt(n * hops)))
 
 
+def _guarantee(net: Network, request: Request) -> str:
+    rounds = "Õ(n^(2/3) + √(n·h) + D) rounds"
+    if net.unweighted or request.epsilon is None:
+        return f"exact with high probability; {rounds} once the route is known{request.tables}"
+    accuracy = f"within a factor of 1 + {request.epsilon:g} with high probability"
+    if not rounding_pays(net, net.n, min(request.epsilon, 1)):
+        return f"{accuracy}; {TOO_FINE}"
+    return f"{accuracy}; {rounds} for constant ε and polynomial weights, once the route is known{request.tables}"
+
+
+@algorithm(
+    guarantee=_guarantee,
+    needs=(DIRECTED, UNWEIGHTED_OR_EPSILON),
+    automatic=lambda net, _: not net.unweighted,
+    randomised=always,
+)
 def sampled_detours(sim: Simulation, tree: Tree, route: Route, request: Request) -> Replacements:
     waypoints = Waypoints(sim, tree, route, reach(sim.net.n, route.hops))
     labels = _piece_distances(sim, tree, route, waypoints, request)

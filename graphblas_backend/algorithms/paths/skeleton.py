@@ -13,11 +13,11 @@ import numpy as np
 from ...arrays import Array, heap_pop, heap_push, kernel, offsets
 from ...channel import Channel
 from ...engine import Simulation
-from ...messages import UNUSED, Field, Format
+from ...formats import UNUSED, Field, Format
 from ...network import Arcs, infinity
-from ...protocols.labels import Labels
 from ...protocols.search import Search
 from ...protocols.tree import Tree
+from ...state.labels import Labels
 from .route import Route
 
 

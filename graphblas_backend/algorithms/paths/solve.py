@@ -1,24 +1,13 @@
 """Find the primary route, then hand it to one of the algorithms."""
 
-from collections.abc import Callable
-
 from ...arrays import Array
 from ...engine import Simulation
 from ...protocols.pacing import choose_pace
 from ...protocols.tree import Tree, spanning_tree
+from ..algorithm import Algorithm
 from ..request import Request
 from .answers import Replacements
-from .auxiliary_graph import auxiliary_graph
-from .landmarks import landmarks
-from .repeated_sssp import repeated_sssp
 from .route import Route, find_route, given_route
-from .sampled_detours import sampled_detours
-from .two_trees import two_trees
-
-ALGORITHMS: dict[str, Callable[[Simulation, Tree, Route, Request], Replacements]] = {
-    algorithm.__name__: algorithm
-    for algorithm in (two_trees, auxiliary_graph, repeated_sssp, sampled_detours, landmarks)
-}
 
 
 def primary_route(
@@ -31,7 +20,7 @@ def primary_route(
 
 
 def replacement_paths(
-    sim: Simulation, algorithm: str, source: int, target: int, path: Array | None, request: Request
+    sim: Simulation, algorithm: Algorithm, source: int, target: int, path: Array | None, request: Request
 ) -> Replacements | None:
     """Return None if the target cannot be reached."""
     tree, route = primary_route(sim, source, target, path, request)
@@ -39,4 +28,4 @@ def replacement_paths(
         return None
     if not route.hops:
         return Replacements(route, sim.net.no_distances(int(request.only_best)))
-    return ALGORITHMS[algorithm](sim, tree, route, request)
+    return algorithm.run(sim, tree, route, request)

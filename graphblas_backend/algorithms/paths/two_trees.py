@@ -7,11 +7,14 @@ import numpy as np
 from ...arrays import Array
 from ...channel import Channel
 from ...engine import Simulation
-from ...messages import Batch, Format, Inbox
+from ...formats import Format
+from ...messages import Batch, Inbox
+from ...network import Network
 from ...protocols.casts import PING, Wave, exchange
 from ...protocols.lightest import Offers
 from ...protocols.shortest_paths import breadth_first_bound
 from ...protocols.tree import Tree
+from ..algorithm import UNDIRECTED, algorithm, always
 from ..request import Request
 from .answers import Replacements, Winners, choose
 from .bypasses import find_crossings, trace_bypasses
@@ -28,6 +31,12 @@ class Bypasses(NamedTuple):
     toward_target: Array
 
 
+def _guarantee(net: Network, request: Request) -> str:
+    rounds = "O(D)" if net.unweighted else "O(H + D)" if request.only_best else "O(H + h + D)"
+    return f"exact; {rounds} rounds{request.tables}"
+
+
+@algorithm(guarantee=_guarantee, needs=(UNDIRECTED,), automatic=always)
 def two_trees(sim: Simulation, tree: Tree, route: Route, request: Request) -> Replacements:
     winners, near, far, from_source, toward_target = lightest_bypasses(sim, tree, route, request)
     if not request.routes:

@@ -1,0 +1,127 @@
+"""Is there a simple cycle of exactly this many edges? By representative sets (Korhonen and Rybicki, OPODIS 2017).
+
+Paths grow from every source. A node keeps a new path only if some way of finishing the
+cycle would avoid it and run into all the paths it has kept for that source and length.
+That leaves at most 20 of them, so the run takes O(n) rounds.
+"""
+
+import numpy as np
+
+from ...arrays import Array, kernel
+from ...engine import Simulation
+from ...formats import FLAG, Field, Format
+from ...messages import Inbox
+from ...protocols.casts import convergecast
+from ...protocols.relay import Pipeline
+from ...protocols.tree import spanning_tree
+from ...state.labels import Labels
+from ..algorithm import algorithm, always
+from .precedence import precedence
+
+_KEY, _EDGES, _INNER = range(3)  # A path: its source, its length so far, and the nodes between its ends.
+
+
+@algorithm(guarantee=lambda *_: "exact; O(n) rounds", automatic=always)
+def representative_sets(sim: Simulation, length: int) -> bool:
+    net, tree, found = sim.net, spanning_tree(sim), np.zeros(sim.net.n, bool)
+    if length == 1:
+        found = net.loop < net.infinity
+    elif length == 2 and not net.directed:
+        found[net.arcs.tail[net.spare < net.infinity]] = True
+    elif length <= net.n:
+        paths = _Paths(sim, length, found)
+        sim.run("representative paths", paths, tree.when_quiet())
+    return bool(convergecast(sim, "any cycle", tree, "max", FLAG, found, 0)[tree.roots].any())
+
+
+class _Paths(Pipeline):
+    def __init__(self, sim: Simulation, length: int, found: Array) -> None:
+        net, (self._own, key) = sim.net, precedence(sim.net)
+        inner = {f"node {i}": net.id for i in range(length - 2)}
+        format = Format({"source": key, "edges": Field.up_to(length - 1), **inner})
+        super().__init__(sim, sim.forward, format, self._extend)
+        self._memory, self._length, self._found = sim.memory, length, found
+        self._families, self._first = Labels(sim, np.int64), np.empty(0, np.int64)
+        self._kept, self._counts = np.empty((0, length - 1), np.int64), np.zeros(2, np.int64)
+        self.queues.push(np.arange(net.n), format.pack(net.n, self._own, 0, *[0] * len(inner)))
+
+    def _extend(self, inbox: Inbox) -> None:
+        sent, nodes = inbox.batch.payload, inbox.receiver
+        keys, edges, own = sent[inbox.message, _KEY], sent[inbox.message, _EDGES] + 1, self._own[nodes]
+        self._found[nodes[(keys == own) & (edges == self._length)]] = True
+        useful = np.flatnonzero((keys > own) & (edges < self._length))
+        nodes, names = nodes[useful], (keys * self._length + edges)[useful]
+
+        # Number the families. Numbers only rise, so the first offer for a family stands.
+        new = self._families.offer(nodes, names, np.full(len(nodes), self._counts[1]))
+        numbers = self._counts[1] + np.arange(np.count_nonzero(new))
+        self._families.bits[self._families.find(nodes[new], names[new])] = numbers
+        self._counts[1] += len(numbers)
+        self._first = self._memory.grown(self._first, self._counts[1], "representative paths")
+        self._first[numbers] = -1
+        self._kept = self._memory.grown(self._kept, self._counts[0] + len(nodes), "representative paths")
+
+        paths, keep = sent.take(inbox.message[useful], axis=0), np.zeros(len(nodes), bool)
+        family = self._families.values_at(nodes, names)
+        scratch = np.empty(self._length, np.int64), np.empty((self._length, 2), np.int64)
+        _keep_representatives(
+            nodes, inbox.sender[useful], paths, family, self._first, self._kept, self._counts, keep, *scratch
+        )
+        self.queues.push(nodes[keep], paths[keep])
+
+
+@kernel
+def _keep_representatives(
+    nodes: Array, senders: Array, paths: Array, family: Array, first: Array, kept: Array, counts: Array, keep: Array,
+    blockers: Array, scratch: Array,
+) -> None:  # fmt: skip
+    room = paths.shape[1] - _INNER
+    for i in range(len(nodes)):
+        size, inner = paths[i, _EDGES], paths[i, _INNER:]
+        paths[i, _EDGES] += 1
+        if size:
+            inner[size - 1] = senders[i]
+        if not _contains(inner, size, nodes[i]) and _adds_something(
+            inner, size, room - size, first[family[i]], kept, blockers, scratch
+        ):
+            cell, keep[i] = counts[0], True
+            counts[0] += 1
+            for at in range(size):
+                kept[cell, at] = inner[at]
+            kept[cell, room], first[family[i]] = first[family[i]], cell
+
+
+@kernel
+def _contains(nodes: Array, size: int, node: int) -> bool:
+    found = False
+    for at in range(size):
+        found |= nodes[at] == node
+    return found
+
+
+@kernel
+def _adds_something(inner: Array, size: int, most: int, first: int, kept: Array, blockers: Array, stack: Array) -> bool:
+    """Search for at most ``most`` blockers, none of them in ``inner``, that meet every kept path."""
+    link, depth = kept.shape[1] - 1, 0
+    stack[0, 0], stack[0, 1] = first, -1  # The path to block at each depth, and the node last tried.
+    while depth >= 0:
+        cell = stack[depth, 0]
+        if stack[depth, 1] < 0:
+            while cell >= 0:
+                blocked = False
+                for at in range(depth):
+                    blocked |= _contains(kept[cell], size, blockers[at])
+                if not blocked:
+                    break
+                cell = kept[cell, link]
+            if cell < 0:
+                return True
+            stack[depth, 0] = cell
+        stack[depth, 1] += 1
+        if depth == most or stack[depth, 1] == size:
+            depth -= 1
+        elif not _contains(inner, size, kept[cell, stack[depth, 1]]):
+            blockers[depth] = kept[cell, stack[depth, 1]]
+            depth += 1
+            stack[depth, 0], stack[depth, 1] = kept[cell, link], -1
+    return False

@@ -1,0 +1,1 @@
+"""What nodes keep. Nothing here sends a message."""

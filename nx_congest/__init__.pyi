@@ -1,0 +1,34 @@
+from . import drawing as drawing
+from . import generators as generators
+from ._cycles.functions import has_cycle_of_length as has_cycle_of_length
+from ._cycles.functions import minimum_weight_cycle as minimum_weight_cycle
+from ._cycles.functions import minimum_weight_cycle_length as minimum_weight_cycle_length
+from ._cycles.functions import shortest_cycle_lengths as shortest_cycle_lengths
+from ._cycles.functions import shortest_cycles as shortest_cycles
+from ._cycles.tracing import trace_cycle as trace_cycle
+from ._graph.snapshot import Snapshot as Snapshot
+from ._graph.snapshot import from_networkx as from_networkx
+from ._graph.snapshot import to_networkx as to_networkx
+from ._lab.causality import check_causality as check_causality
+from ._lab.inbox import Inbox as Inbox
+from ._lab.nodes import Nodes as Nodes
+from ._lab.per_node import Node as Node
+from ._lab.per_node import NodeProtocol as NodeProtocol
+from ._lab.runner import run as run
+from ._lab.vectorised import VectorProtocol as VectorProtocol
+from ._paths.failover import failover as failover
+from ._paths.functions import replacement_path_lengths as replacement_path_lengths
+from ._paths.functions import replacement_paths as replacement_paths
+from ._paths.functions import replacement_routing_tables as replacement_routing_tables
+from ._paths.functions import second_shortest_path as second_shortest_path
+from ._paths.functions import second_shortest_path_length as second_shortest_path_length
+from ._runs.errors import BandwidthExceeded as BandwidthExceeded
+from ._runs.errors import MemoryLimitExceeded as MemoryLimitExceeded
+from ._runs.errors import ModelViolation as ModelViolation
+from ._runs.errors import RoundLimitExceeded as RoundLimitExceeded
+from ._runs.recording import record as record
+from ._runs.recovery import Recovery as Recovery
+from ._runs.report import Report as Report
+from ._runs.sweep import sweep as sweep
+
+__version__: str

@@ -1,0 +1,216 @@
+"""The public functions for cycles. Their bodies are the sequential versions.
+
+NetworkX loads this file while it is being imported, so all that is heavy is imported on use.
+"""
+
+from typing import Any
+
+from .._runs.dispatch import adopt, new_function
+
+adopt(f"{__package__}.simulated", "girth")
+_public = new_function(
+    f"{__package__}.simulated",
+    errors="""ValueError, TypeError
+        If a weight is negative or not a number.""",
+)
+
+
+def _sequential(name: str, G: Any, weight: Any) -> Any:
+    from .._graph.snapshot import edges_of
+    from .questions import answer
+    from .sequential import solve
+
+    return answer(name, edges_of(G, weight), solve)
+
+
+@_public
+def minimum_weight_cycle(
+    G: Any, weight: Any = "weight", *, backend: str | None = None, **backend_kwargs: Any
+) -> list[Any] | None:
+    """Find the lightest simple cycle.
+
+    A self-loop is a cycle of one edge. Opposite arcs, or parallel undirected edges, make one of two.
+
+    Parameters
+    ----------
+    {graph}
+    {weight}
+    {backend}
+
+    Returns
+    -------
+    list or None
+        Its nodes, without the first one repeated.
+
+    Raises
+    ------
+    {errors}
+
+    Notes
+    -----
+    Both versions search no farther than the lightest cycle requires, and so need no
+    all-pairs table. With `epsilon`, the simulator approximates on undirected graphs.
+
+    References
+    ----------
+    {paper}
+
+    Examples
+    --------
+    >>> G = nx.complete_graph(4)
+    >>> G.add_weighted_edges_from([(0, 2, 10), (1, 3, 10)])
+    >>> sorted(nx.minimum_weight_cycle(G, backend="congest"))
+    [0, 1, 2, 3]
+    """
+    return _sequential("minimum_weight_cycle", G, weight)
+
+
+@_public
+def minimum_weight_cycle_length(
+    G: Any, weight: Any = "weight", *, backend: str | None = None, **backend_kwargs: Any
+) -> float:
+    """Find the weight of the lightest simple cycle: the girth, with weights and directions.
+
+    Parameters
+    ----------
+    {graph}
+    {weight}
+    {backend}
+
+    Returns
+    -------
+    int or float
+        The weight, or ``math.inf`` if there is no cycle.
+
+    Raises
+    ------
+    {errors}
+
+    References
+    ----------
+    {paper}
+
+    Examples
+    --------
+    >>> nx.minimum_weight_cycle_length(nx.petersen_graph(), backend="congest")
+    5
+    """
+    return _sequential("minimum_weight_cycle_length", G, weight)
+
+
+@_public
+def shortest_cycles(
+    G: Any, weight: Any = "weight", *, backend: str | None = None, **backend_kwargs: Any
+) -> dict[Any, list[Any] | None]:
+    """Find the lightest simple cycle through each node.
+
+    Parameters
+    ----------
+    {graph}
+    {weight}
+    {backend}
+
+    Returns
+    -------
+    dict
+        For each node, a cycle that starts at it, or ``None``.
+
+    Raises
+    ------
+    {errors}
+
+    Notes
+    -----
+    The sequential version runs at most one Dijkstra search for each node. The simulator
+    computes all-pairs distances, and its memory is quadratic in the size of a component.
+
+    References
+    ----------
+    {paper}
+
+    Examples
+    --------
+    >>> nx.shortest_cycles(nx.DiGraph([(0, 1), (1, 0), (1, 2)]), backend="congest")
+    {0: [0, 1], 1: [1, 0], 2: None}
+    """
+    return _sequential("shortest_cycles", G, weight)
+
+
+@_public
+def shortest_cycle_lengths(
+    G: Any, weight: Any = "weight", *, backend: str | None = None, **backend_kwargs: Any
+) -> dict[Any, float]:
+    """Find the weight of the lightest simple cycle through each node.
+
+    Parameters
+    ----------
+    {graph}
+    {weight}
+    {backend}
+
+    Returns
+    -------
+    dict
+        For each node the weight, or ``math.inf``.
+
+    Raises
+    ------
+    {errors}
+
+    Notes
+    -----
+    The simulator takes O(n) rounds without weights. With them, ``apsp="filtered_broadcast"``
+    is the protocol with a near-linear worst case, and the default is faster on most graphs.
+
+    References
+    ----------
+    {paper}
+
+    Examples
+    --------
+    >>> nx.shortest_cycle_lengths(nx.lollipop_graph(3, 1), backend="congest")
+    {0: 3, 1: 3, 2: 3, 3: inf}
+    """
+    return _sequential("shortest_cycle_lengths", G, weight)
+
+
+@_public
+def has_cycle_of_length(G: Any, length: int, *, backend: str | None = None, **backend_kwargs: Any) -> bool:
+    """Say whether some simple cycle has exactly this many edges.
+
+    Parameters
+    ----------
+    {graph}
+    length : int
+        From 1 to 8. Weights play no part.
+    {backend}
+
+    Returns
+    -------
+    bool
+        The exact answer.
+
+    Raises
+    ------
+    ValueError, TypeError
+        If `length` is not an integer from 1 to 8.
+
+    Notes
+    -----
+    The simulator takes O(n) rounds, and is deterministic. A path must fit in one
+    message, and the work grows exponentially with the length: hence the limit.
+
+    References
+    ----------
+    J. H. Korhonen and J. Rybicki, OPODIS 2017.
+
+    Examples
+    --------
+    >>> [k for k in range(1, 9) if nx.has_cycle_of_length(nx.petersen_graph(), k, backend="congest")]
+    [5, 6, 8]
+    """
+    from .._graph.snapshot import edges_of
+    from .fixed_length import has_cycle
+    from .questions import checked_length
+
+    return has_cycle(edges_of(G, None), checked_length(length))

@@ -1,0 +1,144 @@
+"""NetworkX's shortest-path lengths on the simulator, with its results and exceptions."""
+
+import heapq
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from graphblas_backend.algorithms import bellman_ford
+from graphblas_backend.algorithms.algorithm import choose
+from graphblas_backend.algorithms.registry import DISTANCES
+from graphblas_backend.arrays import Array
+from graphblas_backend.engine import Simulation
+
+from .._graph.network import network_of
+from .._graph.snapshot import CongestGraph, edges_of, graph_of
+from .._runs.options import read_options
+from .._runs.simulate import simulate
+
+
+class Call:
+    """The checked graph and options of one call to a distance function."""
+
+    def __init__(self, G: Any, weight: Any, options: dict[str, Any]) -> None:
+        self.options = read_options(options, DISTANCES)
+        self._stands_in = getattr(G, "stands_in", False)
+        self.edges = edges_of(G, weight, as_distances=True)
+        self.net = network_of(self.edges)
+        self._labels = np.fromiter(self.edges.labels, object, self.net.n)
+
+    def run(self, program: Callable[[Simulation], Any], *, all_sources: bool) -> Any:
+        request = self.options.request(only_best=not all_sources)
+        algorithm = choose(DISTANCES, self.options.algorithm, self.net, request)
+        plan = algorithm.plan(self.net, request)
+        return simulate(self.net, self.options, plan, partial(algorithm.run, question=program))[0]
+
+    def from_one(self, source: Any, cutoff: Any = None, *, reverse: bool = False) -> dict[Any, Any]:
+        program = partial(
+            bellman_ford.from_one, source=self.edges.index[source], reverse=reverse, limit=self._limit(cutoff)
+        )
+        lengths = self.run(program, all_sources=False)
+        nodes = np.flatnonzero(lengths < self.net.infinity)
+        return self._nearest_first(self.edges.index[source], nodes, lengths[nodes])
+
+    def from_all(self, cutoff: Any = None) -> Iterator[tuple[Any, dict[Any, Any]]]:
+        rows = self.run(
+            partial(bellman_ford.from_all, apsp=self.options.apsp, limit=self._limit(cutoff)), all_sources=True
+        )
+        return ((self.edges.labels[source], self._nearest_first(source, *row)) for source, row in enumerate(rows))
+
+    def _limit(self, cutoff: Any) -> Any:
+        if cutoff is None or not cutoff < self.net.longest:
+            return None
+        return -1 if cutoff < 0 else float(cutoff) if self.net.distance.is_float else math.floor(cutoff)
+
+    def _nearest_first(self, source: int, nodes: Array, lengths: Array) -> dict[Any, Any]:
+        if self._stands_in:
+            return self._in_networkx_order(source, dict(zip(nodes.tolist(), lengths.tolist(), strict=True)))
+        narrow = lengths.dtype == np.int64 and lengths.max() < 2**16  # NumPy then sorts by radix.
+        order = (lengths.astype(np.uint16) if narrow else lengths).argsort(kind="stable")
+        result = {self.edges.labels[source]: 0}
+        result.update(zip(self._labels[nodes[order]].tolist(), lengths[order].tolist(), strict=True))
+        return result
+
+    def _in_networkx_order(self, source: int, lengths: dict[int, Any]) -> dict[Any, Any]:
+        """Break ties among equal lengths as NetworkX's searches do: by who was reached first."""
+        result, heap = {}, [(0, 0, source)]
+        del lengths[source]
+        while heap:
+            length, _, u = heapq.heappop(heap)
+            result[self.edges.labels[u]] = length
+            for v, weight in self.edges.successors[u]:
+                if lengths.get(v) == length + weight:
+                    heapq.heappush(heap, (lengths.pop(v), -len(lengths), v))
+        return result
+
+
+def _levels(cutoff: Any) -> Any:
+    """NetworkX's breadth-first search goes on while the level is below the cutoff."""
+    return math.ceil(cutoff) if cutoff is not None and math.isfinite(cutoff) else cutoff
+
+
+def _require(G: Any, node: Any, message: str) -> None:
+    if node not in G:
+        raise nx.NodeNotFound(message.format(node))
+
+
+def single_source_shortest_path_length(G: Any, source: Any, cutoff: Any = None, **options: Any) -> dict[Any, int]:
+    _require(G, source, "Source {} is not in G")
+    return Call(G, None, options).from_one(source, _levels(cutoff))
+
+
+def single_source_dijkstra_path_length(
+    G: Any, source: Any, cutoff: Any = None, weight: Any = "weight", **options: Any
+) -> dict[Any, Any]:
+    _require(G, source, "Node {} not found in graph")
+    return Call(G, weight, options).from_one(source, cutoff)
+
+
+def all_pairs_shortest_path_length(G: Any, cutoff: Any = None, **options: Any) -> Iterator[tuple[Any, dict[Any, int]]]:
+    return Call(G, None, options).from_all(_levels(cutoff))
+
+
+def all_pairs_dijkstra_path_length(
+    G: Any, cutoff: Any = None, weight: Any = "weight", **options: Any
+) -> Iterator[tuple[Any, dict[Any, Any]]]:
+    return Call(G, weight, options).from_all(cutoff)
+
+
+def has_path(G: Any, source: Any, target: Any, **options: Any) -> bool:
+    try:
+        shortest_path_length(G, source, target, **options)
+    except nx.NetworkXNoPath:
+        return False
+    return True
+
+
+def shortest_path_length(
+    G: Any, source: Any = None, target: Any = None, weight: Any = None, method: str = "dijkstra", **options: Any
+) -> Any:
+    if method not in ("dijkstra", "bellman-ford"):
+        raise ValueError(f"method not supported: {method}")
+    if source is None and target is None:
+        return Call(G, weight, options).from_all()
+    start = target if source is None else source
+    _require(G, start, "Source {} is not in G" if weight is None else "Node {} not found in graph")
+    if source is None:
+        # NetworkX searches the reversed graph, which is what a weight function then sees.
+        if G.is_directed() and (callable(weight) or G.stands_in):
+            turned = CongestGraph(graph_of(G).reverse(copy=False), stands_in=G.stands_in)
+            return Call(turned, weight, options).from_one(target)
+        return Call(G, weight, options).from_one(target, reverse=G.is_directed())
+    if weight is None and target is not None:
+        _require(G, target, "Target {} is not in G")
+    lengths = Call(G, weight, options).from_one(source)
+    if target is None:
+        return lengths
+    if target not in lengths:
+        between = f"No path between {source} and {target}."
+        raise nx.NetworkXNoPath(between if weight is None else f"Node {target} not reachable from {source}")
+    return lengths[target]

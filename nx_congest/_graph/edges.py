@@ -1,0 +1,86 @@
+"""A graph as the solvers see it: numbered nodes, and checked weights in arrays."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import compress, pairwise
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from graphblas_backend.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Edges:
+    """The usable edges. Those that leave node u are at ``start[u] .. start[u+1]-1``.
+
+    An undirected edge is listed from both ends. ``weights`` has the type int64 or float64,
+    or ``object`` when only Python can add them exactly.
+    """
+
+    labels: Sequence[Any]
+    index: Mapping[Any, int]
+    start: Array
+    heads: Array
+    weights: Array
+    keys: list[Any] | None
+    directed: bool
+    rounding: float = 0.0
+    """The relative precision of the coarsest float among the weights as they were given, or 0 if there was none."""
+    huge_floats: bool = False
+    """Whether floats were made exact numbers, only so that their sums cannot overflow."""
+    derived: dict[str, Any] = field(default_factory=dict)
+    """Structures that are built from the edges once, and kept with them."""
+
+    def number(self, node: Hashable, role: str = "node") -> int:
+        try:
+            return self.index[node]
+        except (KeyError, TypeError):
+            raise nx.NodeNotFound(f"{role} {node!r} is not in the graph") from None
+
+    def named(self, nodes: Sequence[int]) -> list[Any]:
+        return list(map(self.labels.__getitem__, nodes))
+
+    def at(self, position: int) -> tuple[Any, ...]:
+        """Return an edge as the user knows it."""
+        ends = self.labels[bisect_right(self.start, position) - 1], self.labels[self.heads[position]]
+        return ends if self.keys is None else (*ends, self.keys[position])
+
+    def lightest(self, u: int, v: int) -> int | None:
+        """Return the position of the lightest edge from u to v, the first among equals."""
+        first = self.start[u]
+        positions = first + (self.heads[first : self.start[u + 1]] == v).nonzero()[0]
+        return int(positions[self.weights[positions].argmin()]) if len(positions) else None
+
+    def length(self, total: Any) -> Any:
+        """Return a sum of weights in the type that the user gave, where that can hold it."""
+        if not self.huge_floats or total == math.inf:
+            return total
+        return float(total) if total <= np.finfo(np.float64).max.item() else round(total)
+
+    def where(self, keep: Array) -> "Edges":
+        start, keys = np.append(0, np.cumsum(keep))[self.start], self.keys and list(compress(self.keys, keep))
+        return replace(self, start=start, heads=self.heads[keep], weights=self.weights[keep], keys=keys, derived={})
+
+    @cached_property
+    def tails(self) -> Array:
+        return np.arange(len(self.labels)).repeat(self.start[1:] - self.start[:-1])
+
+    @cached_property
+    def successors(self) -> list[list[tuple[int, Any]]]:
+        pairs = list(zip(self.heads.tolist(), self.weights.tolist(), strict=True))
+        return [pairs[first:last] for first, last in pairwise(self.start.tolist())]
+
+    @cached_property
+    def predecessors(self) -> list[list[tuple[int, Any]]]:
+        if not self.directed:
+            return self.successors
+        rows: list[list[tuple[int, Any]]] = [[] for _ in self.labels]
+        for u, row in enumerate(self.successors):
+            for v, weight in row:
+                rows[v].append((u, weight))
+        return rows

@@ -1,0 +1,40 @@
+"""From checked edges to the simulator's network, and from its lengths back to Python's."""
+
+import math
+from typing import Any
+
+from graphblas_backend.arrays import Array
+from graphblas_backend.network import Network
+
+from .edges import Edges
+
+
+def network_of(edges: Edges) -> Network:
+    if "network" not in edges.derived:
+        if edges.weights.dtype == object:
+            raise _refusal(edges)
+        net = Network(edges.labels, edges.tails, edges.heads, edges.weights, directed=edges.directed)
+        edges.derived["network"] = net
+    return edges.derived["network"]
+
+
+def _refusal(edges: Edges) -> Exception:
+    """Name a weight that 64 bits cannot add."""
+    weights, advice = edges.weights.tolist(), 'leave out backend="congest" for an exact sequential answer'
+    inexact = [at for at, weight in enumerate(weights) if type(weight) is not int]
+    if inexact and not edges.huge_floats and max(weights) < 2**1024:
+        at = next((at for at in inexact if weights[at] != float(weights[at])), inexact[0])
+        return TypeError(
+            f"edge {edges.at(at)!r} has weight {weights[at]!r}, which the simulator cannot add exactly; "
+            f"convert all weights to int or all to float, or {advice}"
+        )
+    heaviest = max(weights)
+    return ValueError(
+        f"edge {edges.at(weights.index(heaviest))!r} has weight {edges.length(heaviest)}, too large for 64-bit sums "
+        f"of paths; give an unusable edge the weight math.inf, or {advice}"
+    )
+
+
+def numbers(net: Network, lengths: Array) -> list[Any]:
+    """Return lengths as Python numbers, with ``math.inf`` for none."""
+    return [length if length < net.infinity else math.inf for length in lengths.tolist()]

@@ -1,0 +1,152 @@
+"""The backend's graph type, and conversion to and from it."""
+
+from collections import UserDict
+from collections.abc import Hashable, Iterator
+from typing import Any
+
+import networkx as nx
+
+from .edges import Edges
+from .reading import read_edges
+from .stored import version_of
+
+
+class CongestGraph:
+    """A graph as the backend receives it. It is read when a function needs it, so it is never stale.
+
+    With ``stands_in``, the caller did not ask for this backend, and expects just what NetworkX would give.
+    """
+
+    __networkx_backend__ = "congest"
+
+    def __init__(self, graph: nx.Graph, *, stands_in: bool = False) -> None:
+        self._graph, self.stands_in = graph, stands_in
+
+    def _edges(self, weight: Any, as_distances: bool) -> Edges:
+        return read_edges(self._graph, weight, as_distances=as_distances)
+
+    def is_directed(self) -> bool:
+        return bool(self._graph.is_directed())
+
+    def is_multigraph(self) -> bool:
+        return bool(self._graph.is_multigraph())
+
+    def __len__(self) -> int:
+        return len(self._graph)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._graph)
+
+    def __contains__(self, node: Hashable) -> bool:
+        return node in self._graph
+
+    def __repr__(self) -> str:
+        return f"<congest {self._graph}>"
+
+
+class Snapshot(CongestGraph):
+    """A private copy of a graph, which is read once for each weight. :func:`from_networkx` takes one.
+
+    Calls on a snapshot run on the simulator, unless they say ``backend="networkx"``.
+    """
+
+    __module__ = "nx_congest"  # Pickles name it.
+
+    def __init__(self, graph: nx.Graph, weight: Any) -> None:
+        super().__init__(copy_of(graph))
+        self._weight = weight
+        self._read: dict[Any, Edges] = {}
+        self._edges(weight, False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"version": 1, "graph": self._graph, "weight": self._weight}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        prefix = "" if version_of(state, 1, "snapshot") else "_"
+        super().__init__(state[f"{prefix}graph"])
+        self._weight, self._read = state[f"{prefix}weight"], {}
+
+    def _edges(self, weight: Any, as_distances: bool) -> Edges:
+        if not isinstance(weight, Hashable) or (callable(weight) and weight != self._weight):
+            return super()._edges(weight, as_distances)
+        two_way = type(self._graph._adj) is not dict
+        key = weight, as_distances and (two_way or (callable(weight) and self.is_multigraph()))
+        if key not in self._read:
+            forgotten = weight == "weight" and self._weight not in ("weight", None) and self._graph.number_of_edges()
+            if forgotten and not nx.get_edge_attributes(self._graph, "weight"):
+                raise ValueError(
+                    f"the snapshot was taken with weight={self._weight!r}, and no edge has a 'weight'; "
+                    "pass the same weight again, or weight=None to count edges"
+                )
+            self._read[key] = super()._edges(weight, as_distances)
+        return self._read[key]
+
+
+def copy_of(G: nx.Graph) -> nx.Graph:
+    """Return a copy to read from. That of an undirected view keeps any difference between the two ways."""
+    H = _plain_copy(G)
+    if not G.is_directed() and type(G._adj) is not dict:
+        copy = (lambda parallel: {key: dict(data) for key, data in parallel.items()}) if G.is_multigraph() else dict
+        H._adj = UserDict({u: {v: copy(entry) for v, entry in G._adj[u].items()} for u in G})
+    return H
+
+
+def _plain_copy(G: nx.Graph) -> nx.Graph:
+    try:
+        return G.copy()
+    except TypeError:  # A subclass whose constructor needs arguments.
+        kinds = (nx.MultiGraph, nx.MultiDiGraph) if G.is_multigraph() else (nx.Graph, nx.DiGraph)
+        return kinds[G.is_directed()](G)
+
+
+def graph_of(G: Any) -> nx.Graph:
+    """Return the NetworkX graph behind an argument, for reading only."""
+    if isinstance(G, CongestGraph):
+        return G._graph
+    if not isinstance(G, nx.Graph):
+        raise TypeError(f"expected a NetworkX graph, not {type(G).__name__}")
+    return G
+
+
+def edges_of(G: Any, weight: Any, *, as_distances: bool = False) -> Edges:
+    return (G if isinstance(G, CongestGraph) else CongestGraph(graph_of(G)))._edges(weight, as_distances)
+
+
+def from_networkx(G: nx.Graph, weight: Any = "weight") -> Snapshot:
+    """Take a snapshot of a graph, so that repeated calls need not convert it again.
+
+    Parameters
+    ----------
+    G : NetworkX graph
+        Later changes to it do not reach the snapshot.
+    weight : str, callable or None, optional (default="weight")
+        The weight to check and convert now. Name it again in each call.
+
+    Returns
+    -------
+    Snapshot
+        It stands in for `G`, and calls on it run on the simulator without ``backend=``.
+
+    Examples
+    --------
+    >>> H = nx_congest.from_networkx(nx.cycle_graph(6))
+    >>> [nx.second_shortest_path_length(H, 0, target) for target in (1, 2, 3)]
+    [5, 4, 3]
+    """
+    return Snapshot(graph_of(G), weight)
+
+
+def to_networkx(G: CongestGraph) -> nx.Graph:
+    """Return a new NetworkX graph with the nodes, edges and attributes of a snapshot.
+
+    Parameters
+    ----------
+    G : Snapshot
+        From :func:`from_networkx`.
+
+    Returns
+    -------
+    NetworkX graph
+        Of the class that the snapshot was taken from.
+    """
+    return _plain_copy(graph_of(G))

@@ -1,0 +1,117 @@
+"""Check the weights, and settle the one type in which they are added."""
+
+import math
+import numbers
+import sys
+import warnings
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from graphblas_backend.network import INTEGER_INFINITY
+
+from .edges import Edges
+
+_FLOAT = sys.float_info
+
+
+def with_weights(edges: Edges, weights: list[Any]) -> Edges:
+    """Refuse bad weights, drop the edges of infinite weight, and give the rest theirs."""
+    kinds = set(map(type, weights))
+    if kinds <= {int} or all(issubclass(kind, float) for kind in kinds):
+        try:
+            values = np.array(weights, np.int64 if kinds <= {int} else np.float64)
+        except OverflowError:
+            pass
+        else:
+            if values.min(initial=0) >= 0 and adds_up(values, len(edges.labels)):
+                # Adding zero turns -0.0 into 0.0, whose bits sort first.
+                return replace(edges, weights=values + 0, rounding=0.0 if kinds <= {int} else _FLOAT.epsilon)
+
+    if np.timedelta64 in kinds or np.ndarray in kinds:
+        _check_durations(edges, weights)
+    rounding = _rounding(weights, kinds)
+    weights = [w if type(w) in (int, float) and w >= 0 else _number(w, edges, at) for at, w in enumerate(weights)]
+    values = np.array(weights, object)
+    edges = replace(edges, weights=values).where(values != math.inf)
+    weights = edges.weights.tolist()
+    kinds = set(map(type, weights))
+    if float in kinds:
+        edges = replace(edges, rounding=rounding)
+    if kinds <= {int}:
+        fits = adds_up(edges.weights, len(edges.labels))
+        return replace(edges, weights=edges.weights.astype(np.int64)) if fits else edges
+    floats = kinds <= {int, float} and max(weights) <= _FLOAT.max
+    if floats and adds_up(values := edges.weights.astype(np.float64), len(edges.labels)):
+        return replace(edges, weights=values + 0)
+    if Decimal in kinds:
+        for at in (at for at, w in enumerate(weights) if not isinstance(w, int | Decimal)):
+            raise TypeError(f"edge {edges.at(at)!r} has weight {weights[at]!r}, which cannot be added to a Decimal")
+    # Python would round or overflow a sum with floats, so floats become exact numbers too.
+    weights = [(int(w) if w.is_integer() else Fraction(w)) if type(w) is float else w for w in weights]
+    return replace(edges, weights=np.array(weights, object), huge_floats=floats)
+
+
+def adds_up(weights: np.ndarray, n: int) -> bool:
+    """Say whether 64 bits hold the sums of paths that the solvers form."""
+    heaviest = weights.max(initial=0)
+    if weights.dtype == np.float64:
+        return bool(4 * n * float(heaviest) < 1e307)
+    return 4 * n * int(heaviest) < INTEGER_INFINITY
+
+
+def warn(message: str) -> None:
+    """Warn at the line of the user's program that made the call."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "networkx").startswith(("networkx", "nx_congest")):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, stacklevel=level)
+
+
+def _rounding(weights: list[Any], kinds: set[type]) -> float:
+    if np.ndarray in kinds:
+        kinds = kinds | {w.dtype.type for w in weights if isinstance(w, np.ndarray)}
+    return max([_FLOAT.epsilon, *(float(np.finfo(kind).eps) for kind in kinds if issubclass(kind, np.floating))])
+
+
+def _dtype_kind(weight: Any) -> str | None:
+    return getattr(getattr(weight, "dtype", None), "kind", None)
+
+
+def _check_durations(edges: Edges, weights: list[Any]) -> None:
+    """NumPy gives a duration in some units as a bare integer, so the user must be told the unit."""
+    units = {np.datetime_data(w.dtype): at for at, w in enumerate(weights) if _dtype_kind(w) == "m"}
+    if len(units) > 1:
+        first, second, *_ = (f"edge {edges.at(at)!r} has {weights[at]!r}" for at in units.values())
+        raise TypeError(f"the weights are durations in different units: {first}, and {second}")
+    for (unit, count), at in units.items():
+        if isinstance(weights[at].item(), int):
+            name = {"ns": "nanoseconds (ns)"}.get(unit, f"the unit {unit!r}")
+            name = name if count == 1 else f"steps of {count} {name}"
+            warn(f"the weights are NumPy durations, so lengths are plain integers, in {name}")
+
+
+def _number(weight: Any, edges: Edges, at: int) -> Any:
+    """Return a weight as a plain Python number."""
+    given, kind = weight, _dtype_kind(weight)
+    if getattr(weight, "ndim", None) == 0 and not getattr(weight, "mask", False):  # From NumPy.
+        weight = weight.item()
+    if kind == "M" or not isinstance(weight, numbers.Real | Decimal):
+        advice = ""
+        if isinstance(weight, str):
+            advice = "; convert the text first, as in `for *_, d in G.edges(data=True): d[name] = float(d[name])`"
+        elif kind == "M":
+            advice = " but a date; subtract two dates, and divide by a unit such as np.timedelta64(1, 's')"
+        elif hasattr(weight, "total_seconds"):
+            advice = " but a duration; divide it by a unit such as np.timedelta64(1, 's')"
+        raise TypeError(f"edge {edges.at(at)!r} has weight {given!r}, which is not a real number{advice}")
+    if weight != weight:
+        raise ValueError(f"edge {edges.at(at)!r} has weight {weight!r}, which is not a number (NaN)")
+    if weight < 0:
+        raise ValueError(f"edge {edges.at(at)!r} has the negative weight {weight!r}")
+    if isinstance(weight, numbers.Integral):
+        return int(weight)
+    return weight if isinstance(weight, numbers.Rational | Decimal) else float(weight)

@@ -1,0 +1,127 @@
+"""Step a vectorised protocol on the engine."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from graphblas_backend import messages
+from graphblas_backend.arrays import Array
+from graphblas_backend.channel import Channel
+from graphblas_backend.engine import Simulation
+from graphblas_backend.errors import BandwidthExceeded, ModelViolation
+from graphblas_backend.formats import Field, Format
+from graphblas_backend.messages import Batch
+
+from .._runs.options import one_of
+from .common import WithTimers, declared_fields, misfit
+from .inbox import Inbox
+
+_SEMIRINGS = (
+    None,
+    *(f"{add}_{times}" for add in ("min", "max", "plus") for times in ("first", "plus", "times", "min", "max")),
+)
+
+
+class Vectorised:
+    """Marks a protocol that is written for all nodes at once."""
+
+
+def _column(sim: Simulation, senders: Array, name: str, field: Field, values: Any) -> Array:
+    values = np.asarray(values)
+    if values.ndim and values.shape != senders.shape:
+        raise ModelViolation(f"field {name!r} has {len(values)} values for {len(senders)} senders")
+    if values.dtype.kind not in ("biuf" if field.is_float else "bi"):
+        for sender, value in zip(senders.tolist(), np.broadcast_to(values, senders.shape).tolist(), strict=True):
+            if misfit(field, value):
+                raise BandwidthExceeded(
+                    f"node {sim.net.name(sender)} sends {name}={value!r}, which does not fit the field"
+                )
+    return values
+
+
+class AllNodes(WithTimers):
+    """Steps a vectorised protocol, and holds it to the rule on who may send."""
+
+    def __init__(self, sim: Simulation, nodes: Any, protocol: Any) -> None:
+        super().__init__(sim.net.n)
+        self._sim, self._nodes, self.protocol = sim, nodes, protocol
+        fields, semiring = declared_fields(sim.net, protocol), one_of("semiring", protocol.semiring, _SEMIRINGS)
+        self._format = _combining(sim, fields, semiring, protocol.key) if semiring else Format(fields)
+        self._mute: dict[Channel, Array] = {}
+        self._awake_until = np.ones(sim.net.n, np.int64)
+
+    @cached_property
+    def _link_weights(self) -> Array:
+        net = self._sim.net
+        weights = np.zeros(len(net.link_tail), net.dtype)
+        weights[net.arcs.link] = net.arcs.weight
+        return weights
+
+    @cached_property
+    def _direct(self) -> Channel:
+        return replace(self._sim.direct, weight=self._link_weights)
+
+    @cached_property
+    def _links(self) -> Channel:
+        return replace(self._sim.neighbours, weight=self._link_weights)
+
+    def batch(self, senders: Array, receivers: Array | None, along: str, fields: dict[str, Any]) -> Batch:
+        sim, format = self._sim, self._format
+        if fields.keys() != format.fields.keys():
+            raise TypeError(f"a message has the fields {list(format.fields)}, not {list(fields)}")
+        columns = [_column(sim, senders, name, field, fields[name]) for name, field in format.fields.items()]
+        payload = format.pack(len(senders), *columns)
+        if receivers is not None:
+            return Batch(self._direct, format, sim.net.link_between(senders, receivers), payload)
+        one_of("along", along, ("edges", "reversed", "links"))
+        channel = sim.forward if along == "edges" else sim.backward if along == "reversed" else self._links
+        if channel not in self._mute:
+            self._mute[channel] = channel.start[1:] == channel.start[:-1]
+        if np.count_nonzero(mute := self._mute[channel][senders]):
+            senders, payload = senders[~mute], payload[~mute]
+        return Batch(channel, format, senders, payload)
+
+    def send(self, round: int) -> Sequence[Batch]:
+        if len(woken := self.begin(round)):
+            self._awake_until[woken] = round
+        sent = self.protocol.send(self._nodes)
+        batches = [] if sent is None else sent if isinstance(sent, list) else [sent]
+        for batch in batches:
+            if not isinstance(batch, Batch):
+                raise TypeError("send must return nodes.messages(...), a list of them, or None")
+            senders = batch.senders
+            for node in senders[self._awake_until[senders] < round][:1]:
+                raise ModelViolation(
+                    f"node {self._sim.net.name(node)} sends, but neither sent nor received in the round before; "
+                    "to act at a set time, it needs nodes.wake_at"
+                )
+            self._awake_until[senders] = round + 1
+        return batches
+
+    def receive(self, inbox: messages.Inbox) -> None:
+        self._awake_until[inbox.receiver] = inbox.round + 1
+        self.protocol.receive(self._nodes, Inbox(inbox))
+
+    def outputs(self) -> Any:
+        outputs, n = self.protocol.output(self._nodes), self._nodes.n
+        if outputs is not None and not (isinstance(outputs, np.ndarray | list | tuple) and len(outputs) == n):
+            raise TypeError(f"output must return an array or list with an entry for each of the {n} nodes, or None")
+        return [None] * n if outputs is None else outputs
+
+
+def _combining(sim: Simulation, fields: dict[str, Field], semiring: str, key: str | None) -> Format:
+    values, net = [name for name in fields if name != key], sim.net
+    if len(values) != 1 or len(fields) != 1 + (key is not None):
+        raise ValueError(f"with a semiring, a message is one value and at most a key, not {list(fields)}")
+    field, (add, times) = fields[values[0]], semiring.split("_")
+    if not field.is_float:
+        if net.distance.is_float and times != "first":
+            raise TypeError(f'the weights are floats, so the field {values[0]!r} must be "distance" or "float"')
+        top = 2**field.bits - 1
+        product = top * net.heaviest if times == "times" else top + net.heaviest * (times == "plus")
+        if product * (net.n if add == "plus" else 1) >= 2**63:
+            raise ValueError(f"{semiring} could overflow 64 bits on the field {values[0]!r}; make it narrower")
+    return Format(fields, value=values[0], semiring=semiring, combine=True, key=key)

@@ -1,0 +1,37 @@
+"""What a vectorised protocol receives."""
+
+from graphblas_backend import messages
+from graphblas_backend.arrays import Array
+from graphblas_backend.errors import ModelViolation
+
+
+class Inbox:
+    """What arrived. ``inbox[name]`` is a field's array, and entry i reached ``receiver[i]``.
+
+    Under a semiring there is one entry for each receiver and key, and the value is the sum.
+    """
+
+    def __init__(self, delivered: messages.Inbox) -> None:
+        self._delivered = delivered
+
+    @property
+    def receiver(self) -> Array:
+        """The id of each entry's receiver."""
+        return self._delivered.receiver
+
+    @property
+    def sender(self) -> Array:
+        """The id of each entry's sender. Sums have none."""
+        return self._delivered.sender
+
+    @property
+    def weight(self) -> Array:
+        """The weight of the edge that each entry came along, or 0 for a bare link. Sums have none."""
+        if self._delivered.batch.format.combine:
+            raise ModelViolation("combined messages have no single edge")
+        return self._delivered.value
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self._delivered.batch.format.fields:
+            raise KeyError(name)
+        return self._delivered.field(name)

@@ -1,0 +1,1 @@
+"""Replacement paths, simple paths in order, and the recovery from a failure."""

@@ -1,0 +1,1 @@
+"""Options, simulations, their reports, and sweeps over many of them."""

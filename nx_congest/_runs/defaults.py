@@ -1,0 +1,16 @@
+"""The backend's options and their defaults. NetworkX reads them while it is being imported."""
+
+from typing import Any
+
+DEFAULTS: dict[str, Any] = {
+    "algorithm": "auto",
+    "epsilon": None,
+    "apsp": "pipelined",
+    "prune": True,
+    "seed": None,
+    "bandwidth": None,
+    "termination": "detect",
+    "max_rounds": None,
+    "max_memory": None,
+    "progress": None,
+}

@@ -1,0 +1,93 @@
+"""The functions of the backend, and how the new ones join NetworkX's dispatch. This must stay light.
+
+They join when first needed. Any earlier, ``import networkx`` would fail on the day it adds one of their names.
+"""
+
+import functools
+import inspect
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_lock = threading.Lock()
+
+HOMES: dict[str, str] = {}
+"""For every function of the backend, the module that has its simulated version."""
+
+NEW_FUNCTIONS: dict[str, Any] = {}
+"""Those that NetworkX lacks."""
+
+_PASSAGES = {
+    "graph": """G : NetworkX graph
+        Of any of the four classes, or a :class:`~nx_congest.Snapshot`.""",
+    "weight": """weight : str, callable or None, optional (default="weight")
+        The edge attribute, which is 1 where it is missing; a function of
+        ``(u, v, data)``, whose ``None`` hides the edge; or ``None`` to count edges.
+        An infinite weight is an unusable edge.""",
+    "backend": """backend : str, optional
+        ``"congest"`` runs on the simulator. Without it, a sequential algorithm runs.
+    **backend_kwargs
+        Options of the simulator, such as ``algorithm``, ``seed`` and ``bandwidth``.
+        ``nx.config.backends.congest`` lists them all, with their defaults.""",
+    "paper": """V. Manoharan and V. Ramachandran, arXiv:2205.14797.""",
+}
+
+
+def adopt(home: str, *names: str) -> None:
+    """Say that a module has simulated versions of these functions."""
+    HOMES.update(dict.fromkeys(names, home))
+
+
+def new_function(home: str, **passages: str) -> Callable[[_Function], _Function]:
+    """Return a decorator that makes a sequential function one of NetworkX's, with ``backend=``.
+
+    It also fills in the ``{passages}`` that docstrings share.
+    """
+
+    def decorate(function: _Function) -> _Function:
+        name, doc = function.__name__, function.__doc__ or ""
+        indent = "\n    " if "\n    Parameters" in doc else "\n"  # Python 3.13 strips the indentation.
+        for placeholder, passage in (_PASSAGES | passages).items():
+            doc = doc.replace(f"{{{placeholder}}}", passage.replace("\n    ", indent))
+        function.__doc__, parameters = doc, inspect.signature(function).parameters
+
+        @functools.wraps(function)
+        def sequential(*args: Any, **kwargs: Any) -> Any:
+            for stray in kwargs.keys() - parameters.keys():
+                raise TypeError(
+                    f'{name}() got an unexpected keyword argument {stray!r}; options need backend="congest"'
+                )
+            return function(*args, **kwargs)
+
+        @functools.wraps(function)
+        def forward(*args: Any, **kwargs: Any) -> Any:
+            return join(name)(*args, **kwargs)
+
+        weight = "weight" if "weight" in parameters else None
+        vars(forward).update(name=name, orig_func=sequential, backends={"networkx", "congest"}, edge_attrs=weight)
+        vars(forward)["graphs"], forward.__module__ = {"G": 0}, "nx_congest"
+        NEW_FUNCTIONS[name] = forward
+        adopt(home, name)
+        return cast(_Function, forward)
+
+    return decorate
+
+
+def join(name: str) -> Any:
+    """Return NetworkX's dispatcher for a new function, and make it if there is none yet."""
+    import networkx as nx
+
+    registered = nx.utils.backends._registered_algorithms
+    with _lock:
+        if name not in registered:
+            forward = NEW_FUNCTIONS[name]
+            sequential = forward.orig_func
+            # NetworkX adds ``backend`` to the signature, and refuses to have it twice.
+            parameters = [p for p in inspect.signature(sequential).parameters.values() if p.name != "backend"]
+            sequential.__signature__ = inspect.Signature(parameters)
+            function = sequential.__wrapped__
+            sequential.__defaults__, sequential.__kwdefaults__ = function.__defaults__, function.__kwdefaults__
+            nx._dispatchable(sequential, edge_attrs=forward.edge_attrs)
+            forward.backends = registered[name].backends
+    return registered[name]

@@ -1,0 +1,100 @@
+"""The backend's options: their defaults and checks."""
+
+import math
+import numbers
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import networkx as nx
+
+from graphblas_backend.algorithms import registry
+from graphblas_backend.algorithms.algorithm import Algorithm
+from graphblas_backend.algorithms.request import Request
+
+from . import machine
+from .defaults import DEFAULTS
+
+
+@dataclass(frozen=True)
+class Options:
+    algorithm: str
+    epsilon: float | None
+    apsp: str
+    prune: bool
+    seed: int | None
+    bandwidth: int | None
+    termination: str
+    max_rounds: float | None
+    max_memory: float
+    progress: bool | None
+
+    def request(self, *, routes: bool = False, only_best: bool = False) -> Request:
+        return Request(routes, only_best, self.apsp, self.epsilon, self.prune)
+
+
+def with_defaults(given: dict[str, Any]) -> dict[str, Any]:
+    for name in given.keys() - DEFAULTS.keys():
+        raise TypeError(f"unknown option {name!r}; the congest backend takes {', '.join(DEFAULTS)}")
+    return {**DEFAULTS, **nx.config.backends.congest, **given}
+
+
+def read_options(given: dict[str, Any], algorithms: Collection[Algorithm]) -> Options:
+    """Check the options of a call to a function that has these algorithms."""
+    values = with_defaults(given)
+    algorithm, names, memory = values["algorithm"], [each.name for each in algorithms], values["max_memory"]
+    if "algorithm" not in given and algorithm not in names and algorithm in [each.name for each in registry.ALL]:
+        algorithm = "auto"  # The configured default is meant for other functions.
+    epsilon = values["epsilon"]
+    if epsilon is not None and not (_is_real(epsilon) and 0 < epsilon < math.inf):
+        raise ValueError(f"epsilon must be a positive finite number, not {epsilon!r}")
+    return Options(
+        algorithm=one_of("algorithm", algorithm, ("auto", *names)),
+        epsilon=None if epsilon is None else float(epsilon),
+        apsp=one_of("apsp", values["apsp"], ("pipelined", "filtered_broadcast")),
+        prune=bool(one_of("prune", values["prune"], (True, False))),
+        seed=None if values["seed"] is None else integer_seed(values["seed"]),
+        bandwidth=_count("bandwidth", values["bandwidth"], "bits"),
+        termination=one_of("termination", values["termination"], ("detect", "oracle")),
+        max_rounds=_limit("max_rounds", values["max_rounds"], "rounds"),
+        max_memory=_half_of_memory() if memory is None else _limit("max_memory", memory, "bytes"),
+        progress=one_of("progress", values["progress"], (None, True, False)),
+    )
+
+
+def one_of(name: str, value: Any, valid: tuple[Any, ...]) -> Any:
+    if value not in valid:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, valid))}, not {value!r}")
+    return value
+
+
+def integer_seed(seed: Any) -> int:
+    """Return an integer that stands for the seed. None draws from Python's global generator."""
+    if isinstance(seed, numbers.Integral):
+        return int(seed) % 2**64
+    try:
+        return int(nx.utils.create_py_random_state(seed).random() * 2**32)
+    except ValueError:
+        raise ValueError(f"seed must be an integer, a random generator or None, not {seed!r}") from None
+
+
+def _is_real(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def _count(name: str, value: Any, unit: str) -> int | None:
+    if value is None:
+        return None
+    if not (_is_real(value) and 0 <= value < math.inf and value == int(value)):
+        raise ValueError(f"{name} must be a whole number of {unit}, or None, not {value!r}")
+    return int(value)
+
+
+def _limit(name: str, value: Any, unit: str) -> Any:
+    return math.inf if _is_real(value) and value == math.inf else _count(name, value, unit)
+
+
+@cache
+def _half_of_memory() -> int:
+    return machine.memory() // 2
