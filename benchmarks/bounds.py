@@ -31,7 +31,7 @@ def weighted_deep(n: int) -> tuple[nx.Graph, dict[str, Any]]:
     return with_path(G, range(5))
 
 
-def far_apart(G: nx.Graph) -> tuple[nx.Graph, dict[str, Any]]:
+def far_pair(G: nx.Graph) -> tuple[nx.Graph, dict[str, Any]]:
     return G, {"source": 0, "target": list(nx.single_source_shortest_path_length(G, 0))[-1]}
 
 
@@ -44,7 +44,7 @@ FAMILIES: dict[str, Callable[[int], tuple[nx.Graph, dict[str, Any]]]] = {
     "grid": lambda n: (nx.grid_2d_graph(math.isqrt(n), math.isqrt(n)).to_directed(), corners(math.isqrt(n))),
     "grid, weighted": lambda n: (grid(math.isqrt(n)), corners(math.isqrt(n))),
     "expander": lambda n: (regular(4, n), {}),
-    "expander, far pair": lambda n: far_apart(regular(4, n)),
+    "expander, far pair": lambda n: far_pair(regular(4, n)),
     "expander, weighted": lambda n: (weighted(regular(4, n)), {}),
     "expander, two-way weights": lambda n: (weighted(regular(4, n).to_directed()), {}),
 }

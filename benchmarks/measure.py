@@ -1,24 +1,37 @@
-"""Time a call, and find what it cost."""
+"""Time calls, and find what they cost."""
 
 import resource
 import sys
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 import nx_congest
+from graphblas_backend import engine, kernels
 
 
-def timed(call: Callable[[], Any], repeats: int = 3, budget: float = 12) -> tuple[float, Any]:
-    """Return the best of some runs, and the answer. Runs go on for a second, and stop at the budget in seconds."""
-    times: list[float] = []
-    while (len(times) < repeats or sum(times) < 1 < repeats) and sum(times) < budget:
-        answer = None  # Two answers at once would double the peak.
-        start = time.perf_counter()
-        answer = call()
-        times.append(time.perf_counter() - start)
-    return min(times), answer
+class Timed(NamedTuple):
+    seconds: float
+    answer: Any
+
+
+def in_turns(*calls: Callable[[], Any], turns: int = 5, budget: float = 12) -> list[Timed]:
+    """Return each call's best time and its answer. They take turns, because the machine's speed drifts.
+
+    Turns go on for at least a second. A call drops out once it has used the budget, in seconds.
+    """
+    times: list[list[float]] = [[] for _ in calls]
+    answers: list[Any] = [None] * len(calls)
+    while due := [i for i, own in enumerate(times) if sum(own) < budget]:
+        if min(len(times[i]) for i in due) >= turns and (turns == 1 or sum(map(sum, times)) > len(calls)):
+            break
+        for i in due:
+            answers[i] = None  # Two answers at once would double the peak.
+            start = time.perf_counter()
+            answers[i] = calls[i]()
+            times[i].append(time.perf_counter() - start)
+    return [Timed(min(own), answer) for own, answer in zip(times, answers, strict=True)]
 
 
 def duration(seconds: float) -> str:
@@ -30,55 +43,53 @@ def peak_gigabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
 
 
-@dataclass
-class Run:
-    """The best time of a warm call on the backend, and the peak memory of the process so far."""
+def compile_from_now_on() -> None:
+    kernels.lose_patience()
+
+
+class Costs(NamedTuple):
+    """A call's best time, the peak memory of the process so far, and what its first simulation carried."""
 
     seconds: float
-    answer: Any
-    report: Any
     gigabytes: float
+    report: Any
+    products: Any
 
     @classmethod
-    def of(cls, call: Callable[[], Any], repeats: int = 5) -> "Run":
-        def recorded() -> tuple[Any, Any]:
+    def of(cls, call: Callable[[], Any], turns: int = 3) -> "Costs":
+        products, costs = [], engine.Simulation.costs
+
+        def noted(sim: Any) -> Any:
+            products.append((result := costs(sim)).products)
+            return result
+
+        def recorded() -> Any:
             with nx_congest.record() as runs:
-                return call(), runs[0]
+                call()
+            return runs[0]
 
-        seconds, (answer, report) = timed(recorded, repeats)
-        return cls(seconds, answer, report, peak_gigabytes())
+        engine.Simulation.costs = noted
+        try:
+            ((seconds, report),) = in_turns(recorded, turns=turns)
+        finally:
+            engine.Simulation.costs = costs
+        return cls(seconds, peak_gigabytes(), report, products[0])
 
-    def costs(self) -> list[str]:
+    def cells(self) -> list[str]:
         report = self.report
         rate = f"{report.messages / self.seconds / 1e6:.3g}"
         return [duration(self.seconds), f"{self.gigabytes:.2f}", f"{report.rounds:,}", f"{report.messages:,}", rate]
 
-
-def share_in_graphblas(call: Callable[[], Any]) -> float:
-    """Return the share of a call spent in products, from building the outgoing matrix to reading the result."""
-    from graphblas_backend.product import LinkMatrix
-
-    multiply, inside = LinkMatrix.multiply, [0.0]
-
-    def clocked(*args: Any) -> Any:
-        start = time.perf_counter()
-        result = multiply(*args)
-        inside[0] += time.perf_counter() - start
-        return result
-
-    LinkMatrix.multiply = clocked
-    try:
-        seconds, _ = timed(call, 1)
-    finally:
-        LinkMatrix.multiply = multiply
-    return inside[0] / seconds
+    def shares(self) -> list[str]:
+        return [f"{part / self.products.copies:.0%}" for part in (self.products.combined, self.products.merged)]
 
 
-def with_one_thread(call: Callable[[], Any]) -> float:
+@contextmanager
+def threads(count: int) -> Iterator[None]:
     import graphblas as gb
 
-    before, gb.ss.config["nthreads"] = gb.ss.config["nthreads"], 1
+    before, gb.ss.config["nthreads"] = gb.ss.config["nthreads"], count
     try:
-        return timed(call, 5)[0]
+        yield
     finally:
         gb.ss.config["nthreads"] = before

@@ -25,12 +25,12 @@ def networkx_loop(G: nx.Graph, route: list[Any]) -> Callable[[], list[float]]:
     return run
 
 
-def scipy_loop(G: nx.Graph, route: list[Any]) -> Callable[[], list[float]]:
+def scipy_loop(G: nx.Graph, route: list[Any], weight: str = "weight") -> Callable[[], list[float]]:
     """The matrix is built beforehand, in the types that SciPy works in, and edited in place."""
     from scipy.sparse.csgraph import dijkstra
 
     index = {node: i for i, node in enumerate(G)}
-    A = nx.to_scipy_sparse_array(G, dtype=float, format="csr")
+    A = nx.to_scipy_sparse_array(G, weight=weight, dtype=float, format="csr")
     A.indices, A.indptr = A.indices.astype(np.int32), A.indptr.astype(np.int32)
     nodes = [index[node] for node in route]
 
@@ -45,6 +45,11 @@ def scipy_loop(G: nx.Graph, route: list[Any]) -> Callable[[], list[float]]:
         return lengths
 
     return run
+
+
+def scipy_loop_from_networkx(G: nx.Graph, route: list[Any], weight: str) -> list[float]:
+    """As :func:`scipy_loop`, with its one conversion. It is spared the search for the route."""
+    return scipy_loop(G, route, weight)()
 
 
 def igraph_loop(G: nx.Graph, route: list[Any]) -> Callable[[], list[float]]:

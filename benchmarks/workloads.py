@@ -1,8 +1,11 @@
-"""The graphs that the benchmarks run on. Weights are integers from 1 to 100."""
+"""The graphs that the benchmarks run on. Unless they are real, their weights are integers from 1 to 100."""
 
 import random
+from typing import Any
 
 import networkx as nx
+import numpy as np
+import topohub
 
 
 def weighted(G: nx.Graph, seed: int = 0) -> nx.Graph:
@@ -35,3 +38,38 @@ def deep(n: int, hops: int) -> nx.DiGraph:
     nx.add_path(G, [0, *range(len(G), n - 1), hops])
     G.add_edges_from((node, n - 1) for node in range(n - 1))
     return G
+
+
+def topology(key: str) -> nx.Graph:
+    """Return a real network from the topohub package, with its links' kilometres as their weights."""
+    G = nx.node_link_graph(topohub.get(key), edges="edges")
+    nx.set_edge_attributes(G, nx.get_edge_attributes(G, "dist"), "weight")
+    return G
+
+
+def road_map(side: int) -> nx.DiGraph:
+    """Stand in for a road map: a grid without a quarter of its streets, with float lengths, a tenth of them one-way."""
+    rng, G = random.Random(side), nx.DiGraph()
+    for u, v in nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side)).edges:
+        if rng.random() < 0.75:
+            ways = [(u, v), (v, u)]
+            G.add_edges_from(rng.sample(ways, 1) if rng.random() < 0.1 else ways, weight=rng.uniform(30, 300))
+    return G.subgraph(max(nx.strongly_connected_components(G), key=len)).copy()
+
+
+def far_apart(G: nx.Graph) -> dict[str, Any]:
+    """Return two ends by a double sweep: the node farthest from the first, and the one farthest from that."""
+    *_, source = nx.single_source_dijkstra_path_length(G, next(iter(G)))
+    *_, target = nx.single_source_dijkstra_path_length(G, source)
+    return {"source": source, "target": target}
+
+
+def grid_matrix(side: int) -> Any:
+    """Return a weighted grid as a symmetric SciPy matrix."""
+    from scipy import sparse
+
+    nodes = np.arange(side * side, dtype=np.int32).reshape(side, side)
+    tails, heads = np.append(nodes[:, :-1], nodes[:-1]), np.append(nodes[:, 1:], nodes[1:])
+    weights = np.random.default_rng(0).integers(1, 101, len(tails), np.int32)
+    A = sparse.csr_array((weights, (tails, heads)), shape=(nodes.size, nodes.size))
+    return A + A.T

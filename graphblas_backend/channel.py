@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from .arrays import Array, offsets
+from .formats import Format
 from .network import Arcs, Network
 from .product import LinkMatrix
 
@@ -49,8 +51,9 @@ class Channel:
     @classmethod
     def along(cls, arcs: Arcs) -> Channel:
         """A node is a port, and what it sends goes out on all its arcs."""
-        nodes = np.arange(arcs.net.n)
-        return cls(offsets(arcs.tail, len(nodes)), arcs.head, arcs.weight, arcs.link, nodes, nodes, len(nodes))
+        net = arcs.net
+        start = net.link_start if len(arcs.link) == len(net.link_tail) else offsets(arcs.tail, net.n)
+        return cls(start, arcs.head, arcs.weight, arcs.link, net.nodes, net.nodes, net.n)
 
     @classmethod
     def direct(cls, net: Network) -> Channel:
@@ -72,8 +75,40 @@ class Channel:
         size = len(host)
         return cls(offsets(tail, size), head, weight[order], link, np.arange(size), host, size, role, crowd)
 
+    def carries_floats(self, format: Format) -> bool:
+        """Say in which type the product of such messages is. Without a value, they just fetch the weights."""
+        return format.fields[format.value].is_float if format.value else self.is_float
+
     def matrix(self, is_float: bool) -> LinkMatrix:
         if is_float not in self._matrices:
             weight = self.weight.astype(np.float64 if is_float else np.int64, copy=False)
             self._matrices[is_float] = LinkMatrix(self.start, self.target, weight, self.size)
         return self._matrices[is_float]
+
+
+class Channels:
+    """The channels that every network has. Each is built once for a graph, and kept with it."""
+
+    net: Network
+
+    def _kept(self, name: str, build: Callable[[], Channel]) -> Channel:
+        kept = self.net.channels
+        return kept[name] if name in kept else kept.setdefault(name, build())
+
+    @property
+    def neighbours(self) -> Channel:
+        """To all neighbours. The weights mean nothing."""
+        return self._kept("neighbours", lambda: Channel.along(self.net.links)) if self.net.directed else self.forward
+
+    @property
+    def forward(self) -> Channel:
+        return self._kept("forward", lambda: Channel.along(self.net.arcs))
+
+    @property
+    def backward(self) -> Channel:
+        net = self.net
+        return self._kept("backward", lambda: Channel.along(net.reversed_arcs)) if net.directed else self.forward
+
+    @property
+    def direct(self) -> Channel:
+        return self._kept("direct", lambda: Channel.direct(self.net))

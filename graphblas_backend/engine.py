@@ -1,68 +1,64 @@
-"""The round engine: the only code that moves data from one node to another."""
+"""A simulation: a sequence of phases on one network, and what they cost."""
 
+import copy
 import math
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
-from .arrays import NEVER, Array, run_starts
-from .channel import Channel
+from .activity import keep_busy
+from .arrays import NEVER, Array
+from .channel import Channel, Channels
+from .driver import Driver
 from .errors import ModelViolation, RoundLimitExceeded
 from .formats import Format
-from .ledger import Costs, Ledger
+from .ledger import DOWN, Costs, Phase, Products
 from .memory import Memory
-from .messages import Batch, Inbox
+from .messages import Batch
 from .network import Network
 from .phases import Ending, Protocol
+from .probe import Answer, Probe
+from .rounds import NoWatch
+from .transcript import Transcript
+
+_State = TypeVar("_State")
 
 # The graph, its channels and the state that grows no faster than they do.
 _BYTES_PER_NODE, _BYTES_PER_LINK = 300, 200
-_BYTES_PER_DELIVERY = 48
-_LARGE_ROUND = 1 << 16
+_UNLIMITED = 2**48  # No run gets there, and the accounts stay within int64.
 
 
 @dataclass(frozen=True)
 class Settings:
     seed: int = 0
     bandwidth: int | None = None
+    messages_per_link: int | None = None
+    overlap: bool = True
     detect: bool = True
     max_rounds: float = math.inf
     max_memory: float = math.inf
     transcript: bool = False
     on_round: Callable[[str, int], None] | None = None
+    probe: Probe | None = None
 
 
-class Simulation:
-    """One run on one network: a sequence of phases and their costs."""
-
+class Simulation(Channels):
     def __init__(self, net: Network, settings: Settings) -> None:
-        self.net = net
-        self.settings = settings
-        # No run fills 2**48 bits of a link, and the cap keeps the accounts within int64.
-        self.bandwidth = net.default_bandwidth if settings.bandwidth is None else min(settings.bandwidth, 2**48)
-        self.memory = Memory(settings.max_memory)
+        self.net, self.settings, self.memory = net, settings, Memory(settings.max_memory)
         self.memory.take(_BYTES_PER_NODE * net.n + _BYTES_PER_LINK * len(net.link_tail), "the network")
-        self._ledger = Ledger(net, self.bandwidth, self.memory, transcript=settings.transcript)
-        self._counting = np.arange(64)
-
-    @cached_property
-    def neighbours(self) -> Channel:
-        return Channel.along(self.net.links)
-
-    @cached_property
-    def forward(self) -> Channel:
-        return Channel.along(self.net.arcs)
-
-    @cached_property
-    def backward(self) -> Channel:
-        return Channel.along(self.net.reversed_arcs) if self.net.directed else self.forward
-
-    @cached_property
-    def direct(self) -> Channel:
-        return Channel.direct(self.net)
+        self.bandwidth = net.default_bandwidth if settings.bandwidth is None else min(settings.bandwidth, _UNLIMITED)
+        self._per_link = min(settings.messages_per_link or NEVER, 2**31 - 1)
+        self._probe, self._rounds = settings.probe, 0
+        self._transcript = self._probe.transcript if self._probe else Transcript() if settings.transcript else None
+        self._phases: list[Phase] = []
+        self._driver = driver = Driver(net, self.memory, is_logging=self._transcript is not None)
+        self.mail, self.grown, self._ledger, self._activity = driver.mail, driver.grown, *driver.wire[1:3]
+        self._books = books = self._ledger.books[0]
+        books["bandwidth"], books["messages_per_link"] = self.bandwidth, self._per_link
+        books["max_rounds"] = min(settings.max_rounds, NEVER // 2)
 
     def unicast(self, format: Format, senders: Array, receivers: Array, payload: Array) -> Batch:
         return Batch(self.direct, format, self.net.link_between(senders, receivers), payload)
@@ -70,7 +66,11 @@ class Simulation:
     def fit(self, format: Format, channel: Channel | None = None) -> int:
         """Return how many messages fit on a link beside the bit for termination detection."""
         bits = format.bits + (channel.role_bits if channel else 0)
-        return max(1, (self.bandwidth - self.settings.detect) // bits)
+        return max(1, min(self._per_link, (self.bandwidth - self.settings.detect) // bits))
+
+    def all_fit(self, bits: int, messages: int) -> bool:
+        """Say whether several protocols may overlap, which would put this much on a link."""
+        return self.settings.overlap and bits <= self.bandwidth and messages <= self._per_link
 
     def coins(self, purpose: str, nodes: Array, draw: Array | int = 0) -> Array:
         """Return numbers in [0, 1), each a function of the seed and of one node's own id."""
@@ -78,122 +78,126 @@ class Simulation:
         state = _mix(nodes.astype(np.uint64) + stream.generate_state(1, np.uint64))
         return (_mix(state + np.asarray(draw).astype(np.uint64)) >> np.uint64(11)) * 2.0**-53
 
+    def keep_busy(self, nodes: Array, until: Array | int) -> None:
+        """For a protocol in Python, in ``send``: as ``Activity.stay_busy``."""
+        if len(nodes) and self.settings.detect:
+            keep_busy(self._activity, np.ascontiguousarray(nodes), np.zeros(len(nodes), np.int64) + until)
+
+    def news(self) -> Array:
+        """Return each node's ``Activity.news`` of the last phase."""
+        return self._activity.nodes["news"].copy()
+
     def take_down(self, u: int, v: int) -> None:
         """Fail a link. Any later message on it, either way, is an error."""
-        self._ledger.take_down(self.net.link_between(np.array([u, v]), np.array([v, u])))
+        self._ledger.meter["tick"][self.net.link_between(np.array([u, v]), np.array([v, u]))] = DOWN
+
+    def answer(self, name: str, holders: Array, *columns: Any) -> None:
+        """Say which nodes hold a result, before it is read from them. Tests of honesty compare it like a message."""
+        if self._probe:
+            copies = tuple(map(copy.copy, columns))
+            self._probe.answers.append(Answer(name, len(self._phases), np.array(holders), copies))
+
+    def witness(self) -> int | None:
+        """Return the node whose copy must stand for what all were to agree on, in a test that keeps them from it."""
+        if not (self._probe and self._probe.deafness):
+            return None
+        self._probe.needed_agreement = True
+        return self._probe.deafness.witness
+
+    def known(self, name: str, members: Array, values: Array) -> Any:
+        """Return the one value that all members hold, so that it may steer a single component."""
+        held = values[members]
+        if self._probe:
+            self.answer(name, np.flatnonzero(members), held)
+        if len(held) and not np.count_nonzero(held != held[0]):
+            return held[0].item()
+        if (witness := self.witness()) is None:
+            raise ModelViolation(f"{name} steers the run, but is not known to every node")
+        return values[witness].item()
+
+    def agreed(self, values: Array) -> Array:
+        """Return values that each component has agreed on, and that a user's code may read at any of its nodes."""
+        if (witness := self.witness()) is not None:
+            values[self.net.component == self.net.component[witness]] = values[witness]
+        return values
 
     def costs(self) -> Costs:
-        return self._ledger.costs()
+        books, totals = self._books, self._ledger.meter["total"].copy()
+        products = Products(int(books["copies"]), int(books["combined"]), int(books["merged"]))
+        fullest, widest = int(books["fullest"]), int(books["widest"])
+        return Costs(tuple(self._phases), self.bandwidth, fullest, widest, totals, self._transcript, products)
 
-    def run(self, name: str, protocol: Protocol, ending: Ending | None) -> None:
-        """Run a phase. Without an ending, or under the oracle, it ends with its last message."""
-        ledger, settings = self._ledger, self.settings
-        if not settings.detect:
-            ending = None
-        control_bits = ending.control_bits if ending else 0
-        safe_rounds = settings.max_rounds - ledger.rounds
-        round = 1
+    def run(self, name: str, protocol: _State, ending: Ending | None) -> _State:
+        """Run a phase, and return the protocol as it then is. Under the oracle it ends with its last message."""
+        ending, driver, on_round = ending if self.settings.detect else None, self._driver, self.settings.on_round
+        self._begin(name, ending)
         try:
-            while round != NEVER:
-                batches = [batch for batch in protocol.send(round) if len(batch.ports)]
-                control = ending.send(round, protocol, batches) if ending else ()
-                if round > safe_rounds:
-                    self._check_round_limit(name, round, protocol, [*batches, *control])
-                if not (batches or control):
-                    round = min(protocol.alarm(round), ending.alarm(round) if ending else NEVER)
-                    continue
-                if settings.on_round:
-                    settings.on_round(name, ledger.rounds + round)
-                ledger.open_round()
-                for inbox in [self._carry(batch, round, control_bits) for batch in batches]:
-                    if inbox:
-                        protocol.receive(inbox)
-                for batch in control:
-                    if ending and (inbox := self._carry(batch, round, 0)):
-                        ending.receive(inbox)
-                round += 1
-        except ModelViolation as error:
-            own = f" (round {round} of the phase)" if ledger.rounds else ""
-            error.args = (f"phase {name!r}, round {ledger.rounds + round}: {error}{own}",)
+            watch = ending.watch(self) if ending else NoWatch()
+            protocol = driver.run(protocol, watch, on_round and (lambda round: on_round(name, self._rounds + round)))
+        except Exception as error:
+            round = int(self._books["now"])
+            if self._probe:
+                self._probe.failed_in = round
+            if isinstance(error, ModelViolation | RoundLimitExceeded):
+                own = f" (round {round} of the phase)" if self._rounds and isinstance(error, ModelViolation) else ""
+                error.args = (f"phase {name!r}, round {self._rounds + round}: {error}{own}",)
             raise
-        ledger.close_phase(name, self._length(name, ending, protocol.last_timers()))
-        if ledger.rounds > settings.max_rounds:
-            raise RoundLimitExceeded(
-                f"phase {name!r} ends in round {ledger.rounds}, past max_rounds={settings.max_rounds}"
-            )
+        finally:
+            if self._transcript is not None:
+                self._transcript.parts += driver.parts(len(self._phases))
+        self._end(name, ending, protocol.last_timers() if isinstance(protocol, Protocol) else 0)
+        return protocol
 
-    def _carry(self, batch: Batch, round: int, control_bits: int) -> Inbox | None:
-        batch, copies = self._ledger.charge(batch, round, control_bits)
-        if not copies:
-            return None
-        if copies > _LARGE_ROUND:
-            self.memory.expect(copies * _BYTES_PER_DELIVERY, "the messages of one round")
-        channel, format, ports, payload = batch
-        if format.value:
-            is_float = format.fields[format.value].is_float
-            values = np.ascontiguousarray(payload[:, format.column[format.value]])
-        else:
-            is_float, values = channel.is_float, ports  # The semiring ignores them.
-        if format.combine:
-            start, order = _rows_by_key(batch)
-            if order is not None:
-                ports, values = ports[order], values[order]
-        else:
-            if len(ports) >= len(self._counting):
-                self._counting = np.arange(2 * len(ports))
-            start, order = self._counting[: len(ports) + 1], None
-        row, receiver, bits = channel.matrix(is_float).multiply(format.semiring, start, ports, values, copies)
-        return Inbox(round, batch, row if order is None else order[start[row]], receiver, bits, is_float)
+    def _begin(self, name: str, ending: Ending | None) -> None:
+        books, driver, probe = self._books, self._driver, self._probe
+        driver.begin()
+        books["reserved"] = ending.reserved_bits if ending else 0
+        books["safe_rounds"] = books["max_rounds"] - self._rounds
+        if self.settings.on_round:
+            self.settings.on_round(name, self._rounds + 1)
+        if probe:
+            if len(probe.phases) >= probe.most_phases:
+                raise RoundLimitExceeded("the run has more phases than the probe allows")
+            probe.phases.append(name)
+            probe.starts.append(self._ledger.clock.copy())
+            if (deafness := probe.deafness) and len(self._phases) >= deafness.phase:
+                driver.wire = driver.wire._replace(is_deaf=deafness.everybody | (self.net.nodes == deafness.witness))
+                driver.wire.loop["deaf_from"] = deafness.round if len(self._phases) == deafness.phase else 0
+                driver.wire.loop["last_round"], books["safe_rounds"] = probe.most_rounds, NEVER
 
-    def _length(self, name: str, ending: Ending | None, last_timers: Array | int) -> Array:
-        """Return how long the phase took for each node, and check that it was entitled to stop."""
-        net, last_sent = self.net, self._ledger.last_sent
-        if ending is None:
+    def _end(self, name: str, ending: Ending | None, last_timers: Array | int) -> None:
+        net, books, probe = self.net, self._books, self._probe
+        last_sent, rounds = self._activity.nodes["last_sent"], ending.rounds() if ending else None
+        is_announced = rounds is not None
+        if rounds is None:
             latest = np.zeros(net.n, np.int64)
             np.maximum.at(latest, net.component, np.maximum(last_sent, last_timers))
-            return latest[net.component]
-        # A node without links needs nobody to tell it that it is done.
-        rounds = np.where(net.degree > 0, ending.rounds(), last_timers)
-        for node in np.flatnonzero(last_sent > rounds)[:1]:
+            rounds = latest[net.component]
+        else:  # A node without links needs nobody to tell it that it is done.
+            rounds = np.where(net.has_links, rounds, last_timers)
+        if probe:
+            # A phase that should be paid for and is not leaves the nodes knowing what only an oracle could.
+            probe.ends.append(rounds if is_announced or (self.settings.detect and not ending) else None)
+            if probe.deafness and len(self._phases) >= probe.deafness.phase:
+                self._ledger.clock[:] = 0
+                self._phases.append(Phase(name, 0, 0, 0))
+                return
+        for node in (last_sent > rounds).nonzero()[0][:1]:
             raise ModelViolation(
                 f"phase {name!r} ended in its round {rounds[node]}, "
                 f"but node {net.name(node)} sends in its round {last_sent[node]}"
             )
-        for node in np.flatnonzero(rounds != rounds[net.component])[:1]:
+        for node in (rounds != rounds[net.component]).nonzero()[0][:1]:
             raise ModelViolation(f"node {net.name(node)} disagrees with its component on when phase {name!r} ends")
-        return rounds
-
-    def _check_round_limit(self, name: str, round: int, protocol: Protocol, batches: Sequence[Batch]) -> None:
-        busy = [(node, "has a timer") for node in protocol.waiting()[:1] if protocol.may_idle_for_ever]
-        for channel, _, ports, _ in batches:
-            for port in ports[channel.start[ports] < channel.start[ports + 1]][:1]:
-                link = channel.link[channel.start[port]]
-                where = f" on link {self.net.link_name(link)}" if link >= 0 else ""
-                busy.append((channel.host[port], f"sends{where}"))
-        for node, doing in busy:
-            if (now := self._ledger.elapsed(node) + round) > self.settings.max_rounds:
-                raise RoundLimitExceeded(
-                    f"phase {name!r}, round {now}: node {self.net.name(node)} still {doing}, "
-                    f"past max_rounds={self.settings.max_rounds}"
-                )
-
-
-def _rows_by_key(batch: Batch) -> tuple[Array, Array | None]:
-    """Group a batch into one row for each key. Return the row starts and the new order."""
-    ports, order = batch.ports, None
-    repeated = ports[1:] == ports[:-1]
-    if batch.format.key is None:
-        start = np.array([0, len(ports)])
-    else:
-        keys = batch.format.read(batch.payload, batch.format.key)
-        narrow = batch.format.fields[batch.format.key].bits <= 16  # NumPy then sorts by radix.
-        order = (keys.astype(np.uint16) if narrow else keys).argsort(kind="stable")
-        first, ports = run_starts(keys[order]), ports[order]
-        start = np.append(np.flatnonzero(first), len(ports))
-        repeated = (ports[1:] == ports[:-1]) & ~first[1:]
-    if np.count_nonzero(repeated):
-        raise ModelViolation("a node sends two combined messages under one key")
-    return start, order
+        clock = self._ledger.clock
+        clock += rounds
+        latest_clock = int(clock.max(initial=0))
+        self._phases.append(Phase(name, latest_clock - self._rounds, int(books["messages"]), int(books["bits"])))
+        self._rounds, books["messages"], books["bits"] = latest_clock, 0, 0
+        if self._rounds > self.settings.max_rounds:
+            raise RoundLimitExceeded(
+                f"phase {name!r} ends in round {self._rounds}, past max_rounds={self.settings.max_rounds}"
+            )
 
 
 def _mix(state: Array) -> Array:

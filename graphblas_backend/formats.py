@@ -25,6 +25,9 @@ class Field(NamedTuple):
         return np.float64 if self.is_float else np.int64
 
 
+BEST_AND_SENDER = "min_plus_and_sender"
+"""Min-plus on pairs of a distance and a sender. Among equal distances the smallest sender wins."""
+
 FLAG = Field(1)
 FLOAT = Field(64, is_float=True)
 UNUSED = Field(0)
@@ -45,6 +48,9 @@ class Format:
         With ``combine``, the semiring adds up what reaches a node under one key, and
         the node sees only the sum. Otherwise every message has its own row in the
         product, and the node sees each one and its sender.
+    select
+        As ``combine`` with min-plus, but the node sees the whole message that gave the
+        least sum, and its sender: the one with the smallest id, among equals.
     """
 
     def __init__(
@@ -54,14 +60,15 @@ class Format:
         value: str | None = None,
         semiring: str = "min_plus",
         combine: bool = False,
+        select: bool = False,
         key: str | None = None,
     ) -> None:
         self.fields = fields
         self.column = {name: i for i, name in enumerate(fields)}
         self.bits = sum(field.bits for field in fields.values())
         self.value = value
-        self.semiring = semiring if value else "any_second"
-        self.combine = combine
+        self.semiring = BEST_AND_SENDER if select else semiring if value else "any_second"
+        self.combine, self.select = combine, select
         self.key = key
         self.largest = np.array([-1 if f.is_float else 2 ** min(f.bits, 63) - 1 for f in fields.values()], np.int64)
         if self.bits < 1:

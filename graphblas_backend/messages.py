@@ -8,6 +8,7 @@ from .arrays import Array
 from .channel import Channel
 from .errors import ModelViolation
 from .formats import Field, Format
+from .mail import Mail
 
 __all__ = ["Batch", "Field", "Inbox"]  # Released pickles look for Field here.
 
@@ -28,9 +29,8 @@ class Batch(NamedTuple):
 class Inbox(NamedTuple):
     """What one batch delivered in one round: entry i reached ``receiver[i]``.
 
-    A node sees its entries by sender id, then in the order of sending, so that the
-    order tells it nothing about the rest of the network. ``bits`` is the product's
-    result as :func:`~graphblas_backend.arrays.raw` gives it.
+    Unless the semiring combines, a node sees its entries by sender id, then in the
+    order of sending. ``bits`` is the product's result as :func:`~graphblas_backend.arrays.raw` gives it.
     """
 
     round: int
@@ -55,6 +55,13 @@ class Inbox(NamedTuple):
         if self.batch.format.combine:
             raise ModelViolation("combined messages have a key and a value, and no other payload")
         return self.batch.payload.take(self.message, axis=0)
+
+    def as_mail(self, like: Mail) -> Mail:
+        """Return these entries for a compiled protocol to read."""
+        head = like.head.copy()
+        head["delivered"], head["read"] = len(self.receiver), 0
+        boxes = {"port": np.ascontiguousarray(self.batch.ports), "payload": np.ascontiguousarray(self.batch.payload)}
+        return like._replace(head=head, message=self.message, receiver=self.receiver, value=self.bits, **boxes)
 
     def field(self, name: str) -> Array:
         format = self.batch.format

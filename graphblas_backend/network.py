@@ -9,11 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array, kernel, offsets, run_starts
+from .arrays import Array, offsets, run_starts
 from .errors import ModelViolation
 from .formats import FLOAT, Field
+from .kernels import inlined, kernel, lose_patience
 
 WORDS_PER_ROUND = 8
+_WORTH_COMPILING = 5000  # Arcs.
 INTEGER_INFINITY = 2**61
 """No distance. Three of them can be added without overflow."""
 
@@ -28,11 +30,14 @@ class Arcs:
 
     @cached_property
     def tail(self) -> Array:
-        return self.net.link_tail[self.link]
+        return self._of_links(self.net.link_tail)
 
     @cached_property
     def head(self) -> Array:
-        return self.net.link_head[self.link]
+        return self._of_links(self.net.link_head)
+
+    def _of_links(self, values: Array) -> Array:
+        return values if len(self.link) == len(values) else values[self.link]
 
     def where(self, keep: Array) -> Arcs:
         return Arcs(self.net, self.link[keep], self.weight[keep])
@@ -42,7 +47,7 @@ class Arcs:
 
     def reversed(self) -> Arcs:
         link = self.net.opposite[self.link]
-        order = np.argsort(link)
+        order = link.argsort(kind="stable")
         return Arcs(self.net, link[order], self.weight[order])
 
     def lightest_out(self) -> Array:
@@ -68,9 +73,8 @@ class Network:
         The public facts.
     id, distance
         The fields that hold a node id and a distance.
-    arcs, spare, edge
-        For each pair of neighbours: the lightest edge, the weight of the second
-        lightest, and the position of the lightest in the input.
+    arcs, spare
+        For each pair of neighbours: the lightest edge, and the weight of the second lightest.
     loop
         Each node's lightest self-loop.
     """
@@ -93,21 +97,33 @@ class Network:
             self.distance = Field.up_to(int(self.longest))
         self.default_bandwidth = WORDS_PER_ROUND * self.distance.bits
 
-        loops = tail == head
-        self.loop = self.no_distances()
-        np.minimum.at(self.loop, tail[loops], weight[loops])
-        code, self.edge, self.spare = _merge_parallel(tail * n + head, weight, np.flatnonzero(~loops))
+        if len(tail) > _WORTH_COMPILING:
+            lose_patience()
+        self.loop, self.nodes = self.no_distances(), np.arange(n)
+        if np.count_nonzero(loops := tail == head):
+            np.minimum.at(self.loop, tail[loops], weight[loops])
+            tail, head, weight = tail[~loops], head[~loops], weight[~loops]
+        code, self.has_parallel_edges = tail * n + head, False
+        self.spare = np.broadcast_to(np.array(self.infinity, self.dtype), len(code))
+        if np.count_nonzero(code[1:] <= code[:-1]):  # A matrix is in order already, and large.
+            order = code.argsort(kind="stable")
+            code, tail, head, weight = code[order], tail[order], head[order], weight[order]
+            if np.count_nonzero(first := run_starts(code)) < len(code):
+                weight, self.spare = _two_lightest(code, first, weight)
+                code, tail, head, self.has_parallel_edges = code[first], tail[first], head[first], True
         if directed:
-            both = np.sort(np.concatenate([code, head[self.edge] * n + tail[self.edge]]))
-            self._link_code = both[run_starts(both)]
-            link = np.searchsorted(self._link_code, code)
+            both = np.concatenate([code, head * n + tail])
+            both.sort()
+            both = both[run_starts(both)]
+            link, (tail, head) = both.searchsorted(code), np.divmod(both, max(n, 1))
         else:
-            self._link_code, link = code, np.arange(len(code))
-        self.link_tail = self._link_code // max(n, 1)
-        self.link_head = self._link_code - self.link_tail * n
+            link = np.arange(len(code))
+        self.link_tail, self.link_head = tail, head
         self.link_start = offsets(self.link_tail, n)
-        self.degree = np.diff(self.link_start)
-        self.arcs = Arcs(self, link, weight[self.edge])
+        self.degree = self.link_start[1:] - self.link_start[:-1]
+        self.has_links = self.degree > 0
+        self.arcs = Arcs(self, link, weight)
+        self.channels: dict[str, Any] = {}
 
     @property
     def unweighted(self) -> bool:
@@ -116,7 +132,7 @@ class Network:
     @cached_property
     def links(self) -> Arcs:
         count = len(self.link_tail)
-        return Arcs(self, np.arange(count), np.zeros(count, np.int64))
+        return Arcs(self, np.arange(count) if self.directed else self.arcs.link, np.zeros(count, np.int64))
 
     @cached_property
     def reversed_arcs(self) -> Arcs:
@@ -125,7 +141,7 @@ class Network:
     @cached_property
     def opposite(self) -> Array:
         """For each directed link, the id of its other direction."""
-        return np.argsort(self.link_head * self.n + self.link_tail)
+        return self.link_head.argsort(kind="stable")
 
     @cached_property
     def component(self) -> Array:
@@ -158,35 +174,33 @@ class Network:
         return f"{self.name(self.link_tail[link])} -> {self.name(self.link_head[link])}"
 
 
-def _merge_parallel(code: Array, weight: Array, edges: Array) -> tuple[Array, Array, Array]:
-    """Return the distinct codes, with the lightest edge and second lightest weight of each."""
-    edges = edges[np.argsort(code[edges], kind="stable")]
-    first = run_starts(code[edges])
-    spare = np.full(np.count_nonzero(first), infinity(weight), weight.dtype)
-    if len(spare) < len(edges):
-        edges = edges[np.lexsort((weight[edges], code[edges]))]
-        second = np.flatnonzero(first[:-1] & ~first[1:]) + 1
-        spare[np.cumsum(first)[second] - 1] = weight[edges[second]]
-        edges = edges[first]
-    return code[edges], edges, spare
+def _two_lightest(code: Array, first: Array, weight: Array) -> tuple[Array, Array]:
+    """Return the lightest and the second lightest weight for each of the sorted codes."""
+    weight, spare = weight[np.lexsort((weight, code))], np.full(np.count_nonzero(first), infinity(weight), weight.dtype)
+    second = np.flatnonzero(first[:-1] & ~first[1:]) + 1
+    spare[np.cumsum(first)[second] - 1] = weight[second]
+    return weight[first], spare
+
+
+@inlined
+def find_link(start: Array, head: Array, sender: int, receiver: int) -> int:
+    """Return the directed link between two nodes, or -1."""
+    low, high = start[sender], start[sender + 1]
+    while low < high:
+        middle = (low + high) >> 1
+        if head[middle] < receiver:
+            low = middle + 1
+        else:
+            high = middle
+    return low if low < start[sender + 1] and head[low] == receiver else -1
 
 
 @kernel
 def _find_links(start: Array, head: Array, senders: Array, receivers: Array, links: Array) -> int:
     for i in range(len(senders)):
-        if not 0 <= senders[i] < len(start) - 1:
+        links[i] = find_link(start, head, senders[i], receivers[i]) if 0 <= senders[i] < len(start) - 1 else -1
+        if links[i] < 0:
             return i
-        low, high = start[senders[i]], start[senders[i] + 1]
-        end = high
-        while low < high:
-            middle = (low + high) >> 1
-            if head[middle] < receivers[i]:
-                low = middle + 1
-            else:
-                high = middle
-        if low == end or head[low] != receivers[i]:
-            return i
-        links[i] = low
     return -1
 
 

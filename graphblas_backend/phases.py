@@ -1,21 +1,31 @@
-"""What the engine runs: a protocol, and the rule by which its nodes know that it is over."""
+"""What the engine runs: a protocol, and the rule by which its nodes know that it is over.
+
+A protocol is one phase for all nodes at once, and row v of any state belongs to node v. A node
+sends in round 1, in a round after it sent or received, or by a timer. While it waits for a timer
+it must stay busy (see ``Activity``). A protocol is written in one of two ways.
+
+A *compiled* one is a named tuple of arrays, and runs many rounds in one call. Its methods are:
+
+``mails()``
+    Its ``Mail`` for each format, from ``Simulation.mail``.
+``send(round, activity)``, ``receive(round, activity)``
+    Fill the outboxes, and read the inboxes. To get more room they return False, and are called
+    again once every part of the state that has a method ``grown`` has been replaced by its result.
+``alarm(round)``
+    As below.
+
+One in Python is a :class:`Protocol`, and works on whole arrays in each round.
+"""
 
 from collections.abc import Sequence
+from typing import Any
 
 from .arrays import NEVER, NOBODY, Array
 from .messages import Batch, Inbox
+from .rounds import NoWatch
 
 
 class Protocol:
-    """One phase, for all nodes at once. Row v of any state belongs to node v.
-
-    A node sends in round 1, in a round after it sent or received, or by a timer. So
-    once a round is silent, the engine can jump to the next timer.
-    """
-
-    may_idle_for_ever = False
-    """Whether its timers alone could keep it going, so that they must count against ``max_rounds``."""
-
     def send(self, round: int) -> Sequence[Batch]:
         """Return the messages of this round, which counts from 1 in each phase."""
         raise NotImplementedError
@@ -28,8 +38,8 @@ class Protocol:
         """Return the first later round for which any node has a timer."""
         return NEVER
 
-    def waiting(self) -> Array:
-        """Return the real nodes that have a timer running."""
+    def idling(self) -> Array:
+        """Return the nodes with a timer, if timers alone could keep the protocol going for ever."""
         return NOBODY
 
     def last_timers(self) -> Array | int:
@@ -40,20 +50,14 @@ class Protocol:
 class Ending:
     """How the nodes learn that a phase is over, when termination is paid for."""
 
-    control_bits = 0
-    """The bits that the ending may add to a link in any round."""
+    reserved_bits = 0
+    """What the protocol must leave free on every link."""
 
-    def send(self, round: int, protocol: Protocol, batches: Sequence[Batch]) -> Sequence[Batch]:
-        """Return the control messages that travel beside the protocol's batches."""
-        return ()
+    def watch(self, sim: Any) -> Any:
+        """Return the compiled state that sends the control messages."""
+        return NoWatch()
 
-    def receive(self, inbox: Inbox) -> None:
-        """Take delivery of control messages."""
-
-    def alarm(self, round: int) -> int:
-        return NEVER
-
-    def rounds(self) -> Array:
+    def rounds(self) -> Array | None:
         """Return the last round of the phase, as each node knows it."""
         raise NotImplementedError
 
@@ -66,3 +70,10 @@ class Scheduled(Ending):
 
     def rounds(self) -> Array:
         return self._rounds
+
+
+class HandedOver(Ending):
+    """Nobody need know the end: the next step, if there is one, starts at the node where this one stopped."""
+
+    def rounds(self) -> None:
+        return None

@@ -1,91 +1,161 @@
-"""The GraphBLAS product that delivers a round's messages.
+"""The GraphBLAS product that delivers a round's messages: the outgoing matrix times a link matrix.
 
-Matrices and semirings are python-graphblas objects. The product goes through that
-package's handle on the C API, because its expression layer costs several times what
-a small round does.
+The outgoing matrix has a column for each port. It has a row for each key where the semiring
+combines, and else one for each message. With it on the left, time follows the messages and not n.
 """
 
-import os
-from functools import cache
+import weakref
 from typing import Any
 
-import graphblas as gb
 import numpy as np
 from suitesparse_graphblas import ffi, lib
 
-from .arrays import Array
+from .arrays import NEVER, Array
+from .kernels import address_of, c_function, inlined, outlined
+from .mail import BEST, EACH, Mail
+from .semirings import address, check, number_type
 
-_INDICES = ffi.typeof("GrB_Index[]")
-_buffer = ffi.from_buffer
-_NULL, _BY_ROWS, _SPARSITY, _SPARSE = ffi.NULL, lib.GrB_CSR_FORMAT, lib.GxB_SPARSITY_CONTROL, lib.GxB_SPARSE
-_new, _set, _mxm, _free = lib.GrB_Matrix_new, lib.GxB_Matrix_Option_set_INT32, lib.GrB_mxm, lib.GrB_Matrix_free
+TWICE = 1 << 20
+"""A status beside those of GraphBLAS: a port has two messages under one key."""
 
-if hasattr(os, "register_at_fork"):
-    # OpenMP's threads do not survive a fork, and a child that waits for them hangs.
-    os.register_at_fork(after_in_child=lambda: lib.GxB_Global_Option_set_INT32(lib.GxB_NTHREADS, 1))
-
-
-@cache
-def semiring_handle(name: str, is_float: bool) -> Any:
-    return getattr(gb.semiring, name)["FP64" if is_float else "INT64"].gb_obj
+_BY_ROWS, _SPARSITY, _SPARSE = int(lib.GrB_CSR_FORMAT), int(lib.GxB_SPARSITY_CONTROL), int(lib.GxB_SPARSE)
+_ROW_BITS = 31
 
 
-def _check(status: int) -> None:
-    if status == lib.GrB_OUT_OF_MEMORY:
-        raise MemoryError("GraphBLAS ran out of memory")
-    if status:
-        raise RuntimeError(f"GraphBLAS failed with status {status}")
+def _bind(name: str, arguments: int) -> Any:
+    return c_function(name, address(ffi.addressof(lib, name)), arguments)
+
+
+_new, _free, _mxm = _bind("GrB_Matrix_new", 4), _bind("GrB_Matrix_free", 1), _bind("GrB_mxm", 7)
+_set = _bind("GxB_Matrix_Option_set_INT32", 3)
+_import_integers, _import_floats, _import_pairs = (
+    _bind(f"GrB_Matrix_import_{T}", 11) for T in ("INT64", "FP64", "UDT")
+)
+_read_integers, _read_floats, _read_pairs = (
+    _bind(f"GrB_Matrix_extractTuples_{T}", 5) for T in ("INT64", "FP64", "UDT")
+)
 
 
 class LinkMatrix:
     """A ports-by-nodes matrix of link weights. A stored zero is a link."""
 
     def __init__(self, start: Array, target: Array, weight: Array, nodes: int) -> None:
-        self._ports, self._nodes = len(start) - 1, nodes
-        self._is_float = bool(weight.dtype == np.float64)
-        self._matrix = gb.Matrix.from_csr(start, target, weight, ncols=nodes)
-        self._handle = self._matrix.gb_obj[0]
-        # As a bitmap, the matrix would cost n for every message.
-        _check(_set(self._handle, _SPARSITY, _SPARSE))
-        name = "FP64" if self._is_float else "INT64"
-        self._type = getattr(lib, f"GrB_{name}")
-        self._values = ffi.typeof("double[]" if self._is_float else "int64_t[]")
-        self._import = getattr(lib, f"GrB_Matrix_import_{name}")
-        self._extract = getattr(lib, f"GrB_Matrix_extractTuples_{name}")
-        self._pointers = ffi.new("GrB_Matrix*"), ffi.new("GrB_Matrix*"), ffi.new("GrB_Index*")
+        is_float, handle = weight.dtype == np.float64, ffi.new("GrB_Matrix*")
+        load = lib.GrB_Matrix_import_FP64 if is_float else lib.GrB_Matrix_import_INT64
+        rows, columns = (ffi.from_buffer("GrB_Index[]", np.ascontiguousarray(part)) for part in (start, target))
+        values = ffi.from_buffer("double[]" if is_float else "int64_t[]", np.ascontiguousarray(weight))
+        shape, sizes = (len(start) - 1, nodes), (len(start), len(target), len(target))
+        check(load(handle, number_type(is_float), *shape, rows, columns, values, *sizes, _BY_ROWS))
+        weakref.finalize(self, lib.GrB_Matrix_free, handle).atexit = False
+        # As a bitmap, the matrix would cost n for every message. With no work pending, threads can share it.
+        check(lib.GxB_Matrix_Option_set_INT32(handle[0], _SPARSITY, _SPARSE))
+        check(lib.GrB_Matrix_wait(handle[0], lib.GrB_MATERIALIZE))
+        self.handle = address(handle[0])
 
-    def multiply(
-        self, semiring: str, start: Array, ports: Array, values: Array, most: int
-    ) -> tuple[Array, Array, Array]:
-        """Return the rows, columns and raw values of ``outgoing @ self``.
 
-        The outgoing matrix is given by rows, and the result has at most ``most``
-        entries. With the senders on the left, time follows the messages and not n.
-        """
-        rows, entries = len(start) - 1, len(ports)
-        outgoing, delivered, count = self._pointers
-        count[0] = most
-        row, node, value = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most, np.int64)
-        try:
-            _check(
-                self._import(
-                    outgoing, self._type, rows, self._ports,
-                    _buffer(_INDICES, start), _buffer(_INDICES, ports), _buffer(self._values, values),
-                    rows + 1, entries, entries, _BY_ROWS,
-                )
-                or _new(delivered, self._type, rows, self._nodes)
-                or _set(delivered[0], _SPARSITY, _SPARSE)
-                or _mxm(
-                    delivered[0], _NULL, _NULL, semiring_handle(semiring, self._is_float),
-                    outgoing[0], self._handle, _NULL,
-                )
-                or self._extract(
-                    _buffer(_INDICES, row), _buffer(_INDICES, node), _buffer(self._values, value), count, delivered[0]
-                )
-            )  # fmt: skip
-        finally:
-            _free(outgoing)
-            _free(delivered)
-        if (found := count[0]) < most:
-            return row[:found], node[:found], value[:found]
-        return row, node, value
+@inlined
+def scratch_wanted(sent: int, copies: int) -> int:
+    return 16 * sent + 2 * copies + 16
+
+
+@outlined
+def multiply(mail: Mail, scratch: Array) -> int:
+    """Fill the inbox from the outbox. Return 0, or the status of what failed."""
+    head = mail.head[0]
+    sent, rest = head.sent, scratch[4:]
+    start, rest = rest[: sent + 1], rest[sent + 1 :]
+    order, rest = rest[:sent], rest[sent:]
+    ports, rest = rest[:sent], rest[sent:]
+    values, rest = rest[: 2 * sent], rest[2 * sent :]
+    rows = _arrange(mail, start, order, rest)
+    for at in range(sent):
+        message = order[at]
+        ports[at] = mail.port[message]
+        value = mail.payload[message, head.value] if head.value >= 0 else 0
+        if head.sees == BEST:
+            values[2 * at], values[2 * at + 1] = value, ports[at] << _ROW_BITS | message
+        else:
+            values[at] = value
+    if head.sees != EACH and _has_repeats(start, rows, ports):
+        return TWICE
+
+    status = _product(mail, rows, start, ports, values, rest if head.sees == BEST else mail.value, scratch)
+    head.delivered = 0 if status else scratch[2]
+    if head.sees == BEST:
+        for entry in range(head.delivered):
+            mail.value[entry], mail.message[entry] = rest[2 * entry], rest[2 * entry + 1] & ((1 << _ROW_BITS) - 1)
+    elif head.sees != EACH:  # Any message of a row tells its key.
+        for entry in range(head.delivered):
+            mail.message[entry] = order[start[mail.message[entry]]]
+    return status
+
+
+@inlined
+def _arrange(mail: Mail, start: Array, order: Array, scratch: Array) -> int:
+    """Put the messages in ``order`` by row, with each row's ``start``. Return the number of rows."""
+    sent, key = mail.head[0].sent, mail.head[0].key
+    if mail.head[0].sees == EACH or key < 0:
+        for at in range(sent):
+            start[at] = order[at] = at
+        rows = sent if mail.head[0].sees == EACH else 1
+        start[rows] = sent
+        return rows
+    size = 2
+    while size < 2 * sent:
+        size *= 2
+    row_of, first_with = scratch[:sent], scratch[sent : sent + size]  # A hash table of the first message for each key.
+    for slot in range(size):
+        first_with[slot] = -1
+    rows = 0
+    for at in range(sent):
+        slot = (((mail.payload[at, key] * 0x2545F4914F6CDD1D) & NEVER) >> 30) & (size - 1)
+        while first_with[slot] >= 0 and mail.payload[first_with[slot], key] != mail.payload[at, key]:
+            slot = (slot + 1) & (size - 1)
+        if first_with[slot] < 0:
+            first_with[slot], row_of[at], start[rows] = at, rows, 0
+            rows += 1
+        row_of[at] = row_of[first_with[slot]]
+        start[row_of[at]] += 1
+    for row in range(1, rows):
+        start[row] += start[row - 1]
+    start[rows] = sent
+    for at in range(sent - 1, -1, -1):
+        start[row_of[at]] -= 1
+        order[start[row_of[at]]] = at
+    return rows
+
+
+@inlined
+def _has_repeats(start: Array, rows: int, ports: Array) -> bool:
+    repeats = False
+    for row in range(rows):
+        for at in range(start[row] + 1, start[row + 1]):
+            repeats |= ports[at] == ports[at - 1]
+    return repeats
+
+
+@inlined
+def _product(mail: Mail, rows: int, start: Array, ports: Array, values: Array, results: Array, cells: Array) -> int:
+    """Call GraphBLAS. The first three ``cells`` are the two matrices and the number of results."""
+    head, outgoing = mail.head[0], address_of(cells)
+    delivered, count = outgoing + 8, outgoing + 16
+    cells[0], cells[1], cells[2] = 0, 0, len(mail.message)
+    arrays, sizes = (address_of(start), address_of(ports), address_of(values)), (rows + 1, head.sent, head.sent)
+    matrix = (outgoing, head.type, rows, head.ports) + arrays + sizes + (_BY_ROWS,)
+    entries = address_of(mail.message), address_of(mail.receiver), address_of(results), count
+    if head.sees == BEST:
+        status = _import_pairs(*matrix)
+    else:
+        status = _import_floats(*matrix) if head.is_float else _import_integers(*matrix)
+    status = status or _new(delivered, head.type, rows, head.nodes)
+    status = status or _set(cells[1], _SPARSITY, _SPARSE)
+    status = status or _mxm(cells[1], 0, 0, head.semiring, cells[0], head.matrix, 0)
+    if status == 0:
+        read = entries + (cells[1],)
+        if head.sees == BEST:
+            status = _read_pairs(*read)
+        else:
+            status = _read_floats(*read) if head.is_float else _read_integers(*read)
+    _free(outgoing)
+    _free(delivered)
+    return status

@@ -7,6 +7,7 @@ from ._cycles.functions import shortest_cycle_lengths as shortest_cycle_lengths
 from ._cycles.functions import shortest_cycles as shortest_cycles
 from ._cycles.tracing import trace_cycle as trace_cycle
 from ._graph.snapshot import Snapshot as Snapshot
+from ._graph.snapshot import from_matrix as from_matrix
 from ._graph.snapshot import from_networkx as from_networkx
 from ._graph.snapshot import to_networkx as to_networkx
 from ._lab.causality import check_causality as check_causality

@@ -61,8 +61,8 @@ def grid(side, kind=nx.Graph):
     return kind(nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side)))
 
 
-def topology(key):
-    return nx.node_link_graph(topohub.get(key), edges="edges")
+def topology(key, **options):
+    return nx.node_link_graph(topohub.get(key, **options), edges="edges")
 
 
 def with_long_detours(n, hops, seed, detours=3, sink=False):

@@ -10,7 +10,9 @@ from ..engine import Simulation
 from ..formats import FLAG, Field
 from ..network import Network
 from ..protocols.casts import agree, convergecast
-from ..protocols.shortest_paths import ManySources, breadth_first_bound, many_sources_guarantee, single_source
+from ..protocols.many_sources import ManySources, many_sources_guarantee
+from ..protocols.opening import open_from
+from ..protocols.single_source import single_source
 from ..protocols.tree import Tree, spanning_tree
 from .algorithm import algorithm, always
 from .request import Request
@@ -32,18 +34,23 @@ def bellman_ford(sim: Simulation, question: Callable[[Simulation], Any]) -> Any:
 
 def from_one(sim: Simulation, source: int, *, reverse: bool = False, limit: Any = None) -> Array:
     """Return each node's distance from the source or, with ``reverse``, to it."""
-    # Here the tree serves only to detect the end, so the oracle has no use for it.
-    tree = spanning_tree(sim, source) if sim.settings.detect else None
-    bound = breadth_first_bound(tree, 1) if tree else sim.net.n
     channel = sim.backward if reverse else sim.forward
-    return single_source(sim, "distances", tree, channel, source, limit=limit, bound=bound).value[:-1]
+    if sim.settings.detect:
+        distance = open_from(sim, source, channel, limit=limit).from_source.distance
+    else:  # The tree would serve only to detect the end.
+        distance = single_source(sim, "distances", None, channel, source, limit=limit).distance
+    sim.answer("distances", sim.net.nodes, distance)
+    return distance
 
 
 def from_all(sim: Simulation, apsp: str, limit: Any = None) -> list[tuple[Array, Array]]:
     """Return, for each source, the nodes that it reaches and their distances."""
-    nodes = np.arange(sim.net.n)
-    distances = ManySources(sim, sim.forward, nodes, apsp=apsp, limit=limit, bytes_per_label=16)
-    return distances.run(spanning_tree(sim) if sim.settings.detect or apsp != "pipelined" else None).by_key(nodes)
+    distances = ManySources(sim, sim.forward, sim.net.nodes, apsp=apsp, limit=limit, bytes_per_label=16)
+    labels = distances.run(spanning_tree(sim) if sim.settings.detect or apsp != "pipelined" else None)
+    if sim.settings.probe:
+        nodes, keys, slots = labels.entries()
+        sim.answer("distances", nodes, keys, labels.value[slots])
+    return labels.by_key(sim.net.nodes)
 
 
 def eccentricities(sim: Simulation, apsp: str, nodes: Array) -> Array:
@@ -53,15 +60,12 @@ def eccentricities(sim: Simulation, apsp: str, nodes: Array) -> Array:
         return _all_eccentricities(sim, apsp)[1][nodes]
     result = net.no_distances(len(nodes))
     for i, node in enumerate(nodes.tolist()):
-        tree = spanning_tree(sim, node)
-        distance = single_source(sim, "distances", tree, sim.forward, node, bound=breadth_first_bound(tree, 1)).value[
-            :-1
-        ]
-        reached = distance < net.infinity
-        count = agree(sim, "nodes reached", tree, "plus", Field.up_to(net.n), reached, 0)
-        if count[node] < net.n:  # Then no component is the whole graph, and all of them know it.
+        tree, (distance, _), *_ = open_from(sim, node, sim.forward)
+        count = agree(sim, "nodes reached", tree, "plus", Field.up_to(net.n), distance < net.infinity, 0)
+        if sim.known("the nodes reached", tree.members, count) < net.n:  # Then no component is the whole graph.
             break
         result[i] = agree(sim, "farthest node", tree, "max", net.distance, distance, 0)[node]
+        sim.answer("eccentricity", nodes[i : i + 1], result[i : i + 1])
     return result
 
 
@@ -69,10 +73,13 @@ def extreme_eccentricity(sim: Simulation, apsp: str, operation: str) -> Any:
     """Return the max or min eccentricity, or infinity if some node does not reach all."""
     net, (tree, own) = sim.net, _all_eccentricities(sim, apsp)
     tree = tree.only(agree(sim, "any node cut off", tree, "max", FLAG, own >= net.infinity, 0) == 0)
-    if not len(tree.roots):
+    sim.answer("all reach all", net.nodes, tree.members)
+    if not np.count_nonzero(tree.members):
         return net.infinity
     nothing = 0 if operation == "max" else net.infinity
-    return convergecast(sim, f"{operation} eccentricity", tree, operation, net.distance, own, nothing)[tree.roots[0]]
+    extreme = convergecast(sim, f"{operation} eccentricity", tree, operation, net.distance, own, nothing)[tree.roots]
+    sim.answer(f"{operation} eccentricity", tree.roots, extreme)
+    return extreme[0]
 
 
 def _all_eccentricities(sim: Simulation, apsp: str) -> tuple[Tree, Array]:
@@ -82,4 +89,6 @@ def _all_eccentricities(sim: Simulation, apsp: str) -> tuple[Tree, Array]:
     nodes, _, slots = labels.entries()
     farthest = np.zeros(sim.net.n, sim.net.dtype)
     np.maximum.at(farthest, nodes, labels.value[slots])
-    return tree, np.where(np.bincount(nodes, minlength=sim.net.n) == sim.net.n, farthest, sim.net.infinity)
+    farthest[np.bincount(nodes, minlength=sim.net.n) < sim.net.n] = sim.net.infinity
+    sim.answer("eccentricities", sim.net.nodes, farthest)
+    return tree, farthest

@@ -1,65 +1,29 @@
-"""One message for each node: to its neighbours, down a tree, or up a tree."""
+"""One message for each node, down a tree or up it."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import NEVER, NOBODY, Array
-from ..channel import Channel
+from ..activity import Activity
+from ..arrays import NEVER, Array, raw
 from ..engine import Simulation
-from ..errors import ModelViolation
-from ..formats import FLAG, Field, Format
-from ..messages import Batch, Inbox
-from ..phases import Protocol
-from ..state.timetable import Timetable
+from ..formats import Field, Format
+from ..kernels import as_bits, as_float, inlined, record, records, state
+from ..mail import Mail
+from ..state.forest import Branches
+from ..state.lists import NodeList, node_list
 from .tree import Tree
 
-_OPERATIONS = {"min": np.minimum, "max": np.maximum, "plus": np.add}
-PING = Format({"ping": FLAG})
+_OPERATIONS = ("min", "max", "plus")
+_MIN, _MAX, _PLUS = range(3)
+_PROGRESS = record("turn operation nothing", is_float=bool)
 
 
-class Wave(Protocol):
-    """Send a batch, then whatever ``react`` makes of each inbox, until nothing is left."""
-
-    def __init__(self, first: Batch, react: Callable[[Inbox], Batch | None]) -> None:
-        self._next: Batch | None = first
-        self._react = react
-
-    def send(self, round: int) -> Sequence[Batch]:
-        batch, self._next = self._next, None
-        return (batch,) if batch else ()
-
-    def receive(self, inbox: Inbox) -> None:
-        self._next = self._react(inbox)
-
-
-def ping(channel: Channel, ports: Array) -> Batch:
-    return Batch(channel, PING, ports, np.ones((len(ports), 1), np.int64))
-
-
-def exchange(sim: Simulation, name: str, tree: Tree, batch: Batch) -> Inbox:
-    """Deliver one batch, in a phase of one round."""
-    value = batch.format.value
-    is_float = batch.format.fields[value].is_float if value else batch.channel.is_float
-    inboxes = [Inbox(1, batch, NOBODY, NOBODY, NOBODY, is_float)]
-    sim.run(name, Wave(batch, inboxes.append), tree.after(1))
-    return inboxes[-1]
-
-
-def broadcast(
-    sim: Simulation, name: str, tree: Tree, format: Format, roots: Array, payload: Array
-) -> tuple[Array, Array]:
-    """Send a message from some roots to their trees. Return who has one, and what each has."""
-    informed = np.zeros(sim.net.n, bool)
-    held = np.zeros((sim.net.n, payload.shape[1]), np.int64)
-
-    def hold(nodes: Array, payload: Array) -> Batch:
-        informed[nodes], held[nodes] = True, payload
-        return Batch(tree.down, format, nodes, payload)
-
-    sim.run(name, Wave(hold(roots, payload), lambda inbox: hold(inbox.receiver, inbox.payload)), tree.after(tree.depth))
-    return informed, held
+def tell(sim: Simulation, name: str, tree: Tree, field: Field, values: Array, nothing: Any) -> Array:
+    """Give every member the value at its root. A root that holds ``nothing`` stays silent."""
+    broadcast = start_broadcast(sim, tree, field, values, nothing)
+    sim.run(name, broadcast, tree.after(tree.depth))
+    return broadcast.held.view(field.dtype)
 
 
 def convergecast(
@@ -69,17 +33,15 @@ def convergecast(
 
     ``nothing`` is the operation's neutral value. A node that holds it stays silent.
     """
-    protocol = _Convergecast(tree, operation, field, values, nothing)
+    format = Format({"value": field}, value="value", semiring=f"{operation}_first", combine=True)
+    senders, totals = (tree.members & (tree.level > 0)).nonzero()[0], values.astype(field.dtype)
+    turns = tree.depth[senders] - tree.level[senders] + 1
+    order, silent = turns.argsort(kind="stable"), raw(np.array([nothing], field.dtype))[0]
+    progress = records(_PROGRESS, operation=_OPERATIONS.index(operation), nothing=silent, is_float=field.is_float)
+    mail = sim.mail(sim.direct, format, sim.net.n)
+    protocol = _Convergecast(tree.branches, senders[order], turns[order], totals.view(np.int64), progress, mail)
     sim.run(name, protocol, tree.after(tree.depth))
-    return protocol.values
-
-
-def tell(sim: Simulation, name: str, tree: Tree, field: Field, values: Array, nothing: Any) -> Array:
-    """Give every member the value at its root."""
-    format = Format({"value": field})
-    roots = tree.roots[values[tree.roots] != nothing]
-    informed, held = broadcast(sim, name, tree, format, roots, format.pack(len(roots), values[roots]))
-    return np.where(informed, format.read(held, "value"), nothing)
+    return totals
 
 
 def agree(sim: Simulation, name: str, tree: Tree, operation: str, field: Field, values: Array, nothing: Any) -> Array:
@@ -88,54 +50,81 @@ def agree(sim: Simulation, name: str, tree: Tree, operation: str, field: Field, 
     return tell(sim, f"{name}: down", tree, field, totals, nothing)
 
 
-def seek(sim: Simulation, name: str, links: Channel, root: int, wanted: Array, parent: Array) -> tuple[int, int]:
-    """Flood ``(node, partner, depth)`` down a tree to that depth. Return the node and the partner it read.
-
-    Nodes know only their parents, so they send on all links and listen to one.
-    """
-    id, found = sim.net.id, []
-    format = Format({"node": id, "partner": id, "hops": id, "root": id})
-
-    def hear(nodes: Array, payload: Array) -> Batch:
-        found.extend(payload[payload[:, 0] == nodes, :2].tolist())
-        onward = payload[:, 2] > 0
-        return Batch(links, format, nodes[onward], payload[onward] - [0, 0, 1, 0])
-
-    def react(inbox: Inbox) -> Batch:
-        from_parent = parent[inbox.receiver] == inbox.sender
-        return hear(inbox.receiver[from_parent], inbox.payload[from_parent])
-
-    sim.run(name, Wave(hear(np.array([root]), np.append(wanted, root)[None]), react), None)
-    ((node, partner),) = found
-    return node, partner
+def start_broadcast(
+    sim: Simulation, tree: Tree, field: Field, values: Array, nothing: Any, kind_bits: int = 0
+) -> "Broadcast":
+    roots, held = tree.roots[values[tree.roots] != nothing], np.full(sim.net.n, nothing, field.dtype)
+    held[roots] = values[roots]
+    mail = sim.mail(sim.direct, Format({"value": field}), sim.net.n, kind_bits=kind_bits)
+    return Broadcast(tree.branches, held.view(np.int64), node_list(sim.net.n, roots), mail)
 
 
-def shared(tree: Tree, values: Array) -> Any:
-    """Return the one value that all members hold, so that it may steer a single component."""
-    held = values[tree.members]
-    if (held != held[0]).any():
-        raise ModelViolation("a value that steers the run is not known to every node")
-    return held[0].item()
+@state
+class Broadcast(NamedTuple):
+    tree: Branches
+    held: Array
+    fresh: NodeList
+    mail: Mail
 
+    def mails(self) -> tuple[Mail, ...]:
+        return (self.mail,)
 
-class _Convergecast(Protocol):
-    """The deepest level sends in round 1, the one above it in round 2, and so on."""
+    def send(self, round: int, activity: Activity) -> bool:
+        for i in range(self.fresh.restart()):
+            node = self.fresh.at(i)
+            for link in range(self.tree.link_start[node], self.tree.link_start[node + 1]):
+                if self.tree.is_child[link]:
+                    self.mail.post(link, (self.held[node],))
+        return True
 
-    def __init__(self, tree: Tree, operation: str, field: Field, values: Array, nothing: Any) -> None:
-        self._tree, self._nothing, self._combine = tree, nothing, _OPERATIONS[operation]
-        self._format = Format({"value": field}, value="value", semiring=f"{operation}_first", combine=True)
-        self.values = values.astype(field.dtype)
-        senders = np.flatnonzero(tree.members & (tree.parent >= 0))
-        anything = (self.values[senders] != nothing).any()  # If not, the engine may skip the silence.
-        self._turns = Timetable(senders, tree.below[senders] + 1) if anything else None
-
-    def send(self, round: int) -> Sequence[Batch]:
-        nodes = self._turns.due(round) if self._turns else NOBODY
-        nodes = nodes[self.values[nodes] != self._nothing]
-        return (Batch(self._tree.up, self._format, nodes, self.values[nodes].view(np.int64)[:, None]),)
-
-    def receive(self, inbox: Inbox) -> None:
-        self.values[inbox.receiver] = self._combine(self.values[inbox.receiver], inbox.value)
+    def receive(self, round: int, activity: Activity) -> bool:
+        for entry in range(self.mail.arrived()):
+            self.held[self.mail.receiver[entry]] = self.mail.field(entry, 0)
+            self.fresh.add(self.mail.receiver[entry])
+        return True
 
     def alarm(self, round: int) -> int:
-        return self._turns.alarm(round) if self._turns else NEVER
+        return NEVER
+
+
+@state
+class _Convergecast(NamedTuple):
+    """The deepest level sends in round 1, the one above it in round 2, and so on. ``senders`` are by ``turns``."""
+
+    tree: Branches
+    senders: Array
+    turns: Array
+    totals: Array
+    progress: Any
+    mail: Mail
+
+    def mails(self) -> tuple[Mail, ...]:
+        return (self.mail,)
+
+    def send(self, round: int, activity: Activity) -> bool:
+        progress = self.progress[0]
+        while progress.turn < len(self.turns) and self.turns[progress.turn] <= round:
+            node = self.senders[progress.turn]
+            if self.totals[node] != progress.nothing:
+                self.mail.post(self.tree.nodes[node].up, (self.totals[node],))
+            progress.turn += 1
+        return True
+
+    def receive(self, round: int, activity: Activity) -> bool:
+        operation = self.progress[0].operation
+        for entry in range(self.mail.arrived()):
+            node, value = self.mail.receiver[entry], self.mail.value[entry]
+            if self.progress[0].is_float:
+                self.totals[node] = as_bits(_apply(operation, as_float(self.totals[node]), as_float(value)))
+            else:
+                self.totals[node] = _apply(operation, self.totals[node], value)
+        return True
+
+    def alarm(self, round: int) -> int:
+        turn = self.progress[0].turn
+        return self.turns[turn] if turn < len(self.turns) else NEVER
+
+
+@inlined
+def _apply(operation: int, first: Any, second: Any) -> Any:
+    return first + second if operation == _PLUS else min(first, second) if operation == _MIN else max(first, second)

@@ -5,16 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NOBODY, Array, kernel, least_per_group, spread
+from ..arrays import NOBODY, Array, least_per_group, spread
 from ..channel import Channel
 from ..engine import Simulation
 from ..formats import Field, Format
+from ..kernels import kernel
 from ..messages import Batch, Inbox
 from ..network import Arcs, Network
 from ..phases import Protocol
-from ..state.labels import Labels, locate
-from .casts import exchange
+from ..state.labels import Labels, Table
 from .tree import Tree
+from .waves import exchange
 
 _PURPOSE = "candidate cycles"
 
@@ -109,11 +110,9 @@ class ClosingEdges(Protocol):
         )
 
     def receive(self, inbox: Inbox) -> None:
-        labels = self._labels
-        _pair(
-            inbox.message, inbox.receiver, inbox.value, inbox.batch.ports, inbox.batch.payload, self._place, self.start,
-            labels.code, labels.row, labels.value, labels.parent, labels.tag, self._length, self._partner, self._key,
-        )  # fmt: skip
+        heard = _Heard(inbox.message, inbox.receiver, inbox.value, inbox.batch.ports, inbox.batch.payload, self._place)
+        best = _Best(self.start, self._length, self._partner, self._key)
+        _pair(heard, self._labels.table, self._labels.value, best)
 
     def run(self, tree: Tree) -> Closings:
         """Return what the nodes found, by node and then by key."""
@@ -125,24 +124,43 @@ class ClosingEdges(Protocol):
         return Closings(nodes, self._partner[found], keys[found], self._length[found], np.zeros(len(found), bool))
 
 
+class _Heard(NamedTuple):
+    """An inbox, and for each message its ``place`` in the sender's list of labels."""
+
+    message: Array
+    receiver: Array
+    value: Array
+    sender: Array
+    payload: Array
+    place: Array
+
+
+class _Best(NamedTuple):
+    """The lightest closing edge so far: by node, or by label, with those of node v from ``start[v]`` on."""
+
+    start: Array
+    length: Array
+    partner: Array
+    key: Array
+
+
 @kernel
-def _pair(
-    message: Array, receiver: Array, value: Array, senders: Array, payload: Array, place: Array, start: Array,
-    codes: Array, row: Array, distance: Array, parent: Array, tag: Array,
-    length: Array, partner: Array, best_key: Array,
-) -> None:  # fmt: skip
-    n = len(best_key)
-    for i in range(len(message)):
-        node, sender, key, mark = receiver[i], senders[message[i]], payload[message[i], 0], payload[message[i], 2]
-        slot = locate(codes, row, n, node, key)
-        at = start[node] + place[message[i]] if len(tag) else node
-        total = value[i] + distance[slot]
-        if total >= length[at]:  # As it always is when the node has no label.
+def _pair(heard: _Heard, table: Table, distance: Array, best: _Best) -> None:
+    n, per_source = len(best.key), len(table.tag) > 0
+    for entry in range(len(heard.message)):
+        node, message = heard.receiver[entry], heard.message[entry]
+        sender, key, mark = heard.sender[message], heard.payload[message, 0], heard.payload[message, 2]
+        slot = table.slot(node, key)
+        at = best.start[node] + heard.place[message] if per_source else node
+        if per_source and at >= best.start[node + 1]:
             continue
-        if len(tag):
-            own = tag[slot]
+        total = heard.value[entry] + distance[slot]
+        if total >= best.length[at]:  # As it always is when the node has no label.
+            continue
+        if per_source:
+            own = table.tag[slot]
             if own == mark or (mark == n and own == node) or (own == n and mark == sender):
                 continue
-        elif parent[slot] == sender or mark == node + 1:
+        elif table.parent[slot] == sender or mark == node + 1:
             continue
-        length[at], partner[at], best_key[node] = total, sender, key
+        best.length[at], best.partner[at], best.key[node] = total, sender, key

@@ -33,10 +33,10 @@ def hop_limit(level: int, nodes: int) -> int:
 
 def filtered_broadcast(sim: Simulation, tree: Tree, channel: Channel, sources: Array, *, dense: bool) -> Labels:
     """Return distances from the sources and the hubs: never too small, and exact with high probability."""
-    net, nodes = sim.net, np.flatnonzero(tree.members[channel.host])
+    net, nodes = sim.net, np.flatnonzero(tree.members[channel.host] & (np.diff(channel.start) > 0))
     most = net.n * channel.crowd  # No node knows how many virtual nodes there are.
     key, top = Field.up_to(most), next(i for i in range(64) if hop_limit(i, most) >= most)
-    level = np.full(channel.size, -1)
+    level = np.zeros(channel.size, np.int64)  # A node with no way out is of no use as a hub.
     level[nodes] = np.minimum(top, -np.log2(1 - sim.coins("levels", nodes)))
     wanted = level > 0
     wanted[sources] = True
@@ -88,7 +88,9 @@ class _Flood(Protocol):
     def from_hubs(self, hubs: Array, sources: Array, distances: Array, count: Array) -> Protocol:
         items = self._format.pack(len(hubs), sources, hubs, distances)
         rounds = random_starts(self._sim, self._search, hubs, sources, count)
-        return Delayed(self, self._search.channel.host[hubs], rounds, lambda i: self._filter(hubs[i], items[i]))
+        return Delayed(
+            self._sim, self, self._search.channel.host[hubs], rounds, lambda i: self._filter(hubs[i], items[i])
+        )
 
     def _filter(self, nodes: Array, items: Array) -> None:
         through = self._format.read(items, "distance") + self._known.values_at(nodes, items[:, 1])

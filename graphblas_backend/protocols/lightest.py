@@ -1,22 +1,25 @@
 """Pipelined convergecast: the lightest offer for each of many slots, brought to the root."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import NEVER, Array, heap_pop, heap_push, kernel, offsets, raw
+from ..activity import Activity
+from ..arrays import NEVER, Array, offsets, raw
 from ..engine import Simulation
 from ..formats import UNUSED, Format
-from ..messages import Batch, Inbox
-from ..phases import Protocol
+from ..kernels import kernel, record, records, state
+from ..mail import Mail
+from ..memory import Memory
+from ..state.forest import Branches
+from ..state.heap import heap_pop, heap_push
+from ..state.offers import NONE, HeldOffers, no_offers
 from .relay import Trail
 from .tree import Tree
 
-_LOW, _HIGH, _LENGTH, _ORIGIN, _SENT, _NEXT = range(6)  # An offer that a node is holding.
-_DELAY, _CURSOR, _END, _HELD, _TIMER, _OUTPUT, _SLOTS = range(7)  # A node's row of state.
-_EVENTS, _USED, _FREE, _OUT = range(4)
-_PURPOSE = "offers on their way up the tree"
+_NODE = record("slots cursor timer output")
+_COUNTS = record("timers timers_wanted noted notes_wanted", has_begun=bool)
+_FIRST, _LAST, _LENGTH, _ORIGIN = range(4)
 
 
 class Offers(NamedTuple):
@@ -37,7 +40,7 @@ class Offers(NamedTuple):
         return cls(nodes, zeros, zeros + 1, lengths)
 
 
-class Lightest(Protocol):
+class Lightest:
     """Sweep the slots in order, each level of the tree one round ahead of the level above.
 
     In its turn for a slot, a node sends its best offer unless it has sent it already,
@@ -46,207 +49,193 @@ class Lightest(Protocol):
 
     Attributes
     ----------
-    lengths
-        The winning length of each slot, root after root, as the roots hold it.
+    holders, lengths
+        Each root once for each of its slots, and the winning length that it holds.
+    trail
+        If ``traced``, the way from the roots to the nodes that made the offers.
     """
 
     def __init__(self, sim: Simulation, tree: Tree, offers: Offers, slots: Array | int, *, traced: bool) -> None:
-        net = sim.net
-        self._sim, self._tree = sim, tree
-        self._trail = Trail(sim) if traced else None
-        one = isinstance(slots, int) and slots == 1
-        slot = UNUSED if one else net.id
+        net, self._sim, self._tree, self._traced = sim.net, sim, tree, traced
+        self.slot_field = UNUSED if isinstance(slots, int) and slots == 1 else net.id
+        origin = net.id if traced else UNUSED
         self._format = Format(
-            {"first": slot, "last": slot, "length": net.distance, "origin": net.id if traced else UNUSED}
+            {"first": self.slot_field, "last": self.slot_field, "length": net.distance, "origin": origin}
         )
-        self._fit = min(sim.fit(self._format), max(net.n, 1))
         self._slots = np.where(tree.members, slots, 0)
 
-        useful = (offers.length <= net.longest) & (offers.low < offers.high)
-        self._index = np.flatnonzero(useful)
-        node, low, high, length = offers = offers if useful.all() else offers.take(self._index)
-        code = node * net.n + low
-        if (code[1:] < code[:-1]).any():
-            order = np.argsort(code, kind="stable")
-            self._index, (node, low, high, length) = self._index[order], offers.take(order)
-        self._own = raw(low), raw(high), raw(length)
-        self._start = offsets(node, net.n)
+        self._index = ((offers.length <= net.longest) & (offers.low < offers.high)).nonzero()[0]
+        code = (offers.node * net.n + offers.low)[self._index]
+        self._index = self._index[code.argsort(kind="stable")]
+        node, low, high, length = offers.take(self._index)
+        self._own = _Own(offsets(node, net.n), raw(low), raw(high), raw(length))
 
-        self._state = state = np.full((net.n, 7), -1)
-        state[:, _DELAY], state[:, _SLOTS] = tree.below + 1, self._slots
-        state[:, _CURSOR], state[:, _END] = self._start[:-1], self._start[1:]
         counts = self._slots[tree.roots]
-        self._root = np.repeat(tree.roots, counts)
-        state[tree.roots, _OUTPUT] = np.cumsum(counts) - counts
-        self.lengths, self._origin = net.no_distances(len(self._root)), np.zeros(len(self._root), np.int64)
+        self.holders, self._first_output = tree.roots.repeat(counts), np.zeros(net.n, np.int64)
+        self._first_output[tree.roots] = counts.cumsum() - counts
+        self.lengths, self._origins = net.no_distances(len(self.holders)), np.zeros(len(self.holders), np.int64)
+        self.trail = Trail(sim)
 
-        # A sorted array is a heap.
-        starters = np.flatnonzero(np.diff(self._start))
-        first_turn = state[starters, _DELAY] + low[self._start[starters]] // self._fit
-        self._events = np.column_stack([first_turn, starters])[np.argsort(first_turn, kind="stable")]
-        self._pool = np.empty((64, 6), np.int64)
-        self._counts = np.array([len(starters), 0, -1, 0])
-        self._out = np.empty((64, 5), np.int64)
+    def run(self, name: str) -> "Lightest":
+        sim, tree, n = self._sim, self._tree, self._sim.net.n
+        fit = min(sim.fit(self._format), max(n, 1))
+        nodes = records(_NODE, n, slots=self._slots, cursor=self._own.start[:-1], output=self._first_output)
+        timers, notes = np.empty((n + 1024, 2), np.int64), np.empty((1024 * self._traced, 3), np.int64)
+        results, mail = (self.lengths.view(np.int64), self._origins), sim.mail(sim.direct, self._format, 1024)
+        sweep = _Sweep(
+            tree.branches, nodes, self._own, no_offers(n), timers, notes, records(_COUNTS), *results, mail, fit
+        )
+        sweep = sim.run(name, sweep, tree.when_quiet(self._duration(fit)))
+        if self._traced:
+            self.trail.note(*sweep.notes[: sweep.counts[0]["noted"]].T)
+        return self
 
     def _duration(self, fit: int) -> Array:
         return self._tree.depth + np.maximum(self._slots - 1, 0) // fit
 
-    def run(self, name: str) -> "Lightest":
-        self._sim.run(name, self, self._tree.when_quiet(self._duration(self._fit)))
-        return self
+    def verdicts(self, tree: Tree) -> tuple[Array, Array, Array]:
+        """Return the roots among the tree's members, with the winner and the number of each slot that was won."""
+        won = np.flatnonzero((self.lengths < self._sim.net.infinity) & tree.members[self.holders])
+        return self.holders[won], self._origins[won], won - self._first_output[self.holders[won]]
 
-    def send(self, round: int) -> Sequence[Batch]:
-        grown, counts = self._sim.memory.grown, self._counts
-        counts[_OUT] = 0
-        while wanted := _take_turns(
-            round, self._fit, self._trail is not None, *self._own, self._state, self._events, self._pool, counts,
-            self._out, self.lengths.view(np.int64), self._origin,
-        ):  # fmt: skip
-            self._pool = grown(self._pool, counts[_USED] + wanted, _PURPOSE)
-            self._out = grown(self._out, counts[_OUT] + self._fit, _PURPOSE)
-        out = self._out[: counts[_OUT]]
-        return (Batch(self._tree.up, self._format, out[:, 4].copy(), out[:, :4].copy()),)
-
-    def receive(self, inbox: Inbox) -> None:
-        grown, counts, count = self._sim.memory.grown, self._counts, len(inbox.receiver)
-        self._pool = grown(self._pool, counts[_USED] + count, _PURPOSE)
-        self._events = grown(self._events, counts[_EVENTS] + count, _PURPOSE)
-        _receive(
-            inbox.round,
-            inbox.message,
-            inbox.receiver,
-            inbox.batch.payload,
-            self._state,
-            self._events,
-            self._pool,
-            counts,
-        )
-        if self._trail:
-            self._trail.note(inbox.receiver, inbox.field("origin"), inbox.sender)
-
-    def alarm(self, round: int) -> int:
-        return int(self._events[0, 0]) if self._counts[_EVENTS] else NEVER
-
-    def waiting(self) -> Array:
-        nodes = self._events[: self._counts[_EVENTS], 1]
-        return nodes[self._state[nodes, _OUTPUT] < 0]  # A root has nothing to send.
+    def own_best(self, nodes: Array, slots: Array) -> Array:
+        """Return the position in the input of each of these nodes' best offer for a slot."""
+        return self._index[_own_best(self._own, raw(nodes), raw(slots), np.empty(len(nodes), np.int64))]
 
     def notify(self, tree: Tree) -> tuple[Array, Array]:
         """Tell the winners among the tree's members. Return their offers' positions in the input, and the slots won."""
-        assert self._trail is not None
-        won = np.flatnonzero((self.lengths < self._sim.net.infinity) & tree.members[self._root])
-        roots = self._root[won]
-        format = Format({"origin": self._sim.net.id, "slot": self._format.fields["first"]})
-        items = format.pack(len(won), self._origin[won], won - self._state[roots, _OUTPUT])
+        roots, origins, slots = self.verdicts(tree)
+        format = Format({"origin": self._sim.net.id, "slot": self.slot_field})
         ending = tree.when_quiet(self._duration(self._sim.fit(format)))
-        nodes, items = self._trail.descend("tell the winners", ending, format, roots, items)
+        nodes, items = self.trail.descend(
+            "tell the winners", ending, format, roots, format.pack(len(roots), origins, slots)
+        )
         order = np.lexsort((items[:, 1], nodes))
-        nodes, slots = nodes[order], items[order, 1]
-        return self._index[_own_best(nodes, slots, self._start, *self._own, np.empty(len(nodes), np.int64))], slots
+        return self.own_best(nodes[order], items[order, 1]), items[order, 1]
 
 
-@kernel
-def _hold(state: Array, pool: Array, counts: Array, node: int, low: int, high: int, length: int, origin: int) -> None:
-    cell = counts[_FREE]
-    if cell >= 0:
-        counts[_FREE] = pool[cell, _NEXT]
-    else:
-        cell = counts[_USED]
-        counts[_USED] += 1
-    pool[cell, _LOW], pool[cell, _HIGH], pool[cell, _LENGTH], pool[cell, _ORIGIN] = low, high, length, origin
-    pool[cell, _SENT], pool[cell, _NEXT], state[node, _HELD] = 0, state[node, _HELD], cell
+@state
+class _Own(NamedTuple):
+    """The offers that nodes make themselves. Those of node v are from ``start[v]`` on, by their first slot."""
+
+    start: Array
+    low: Array
+    high: Array
+    length: Array
 
 
-@kernel
-def _receive(
-    round: int, message: Array, receiver: Array, payload: Array, state: Array, events: Array, pool: Array, counts: Array
-) -> None:
-    for i in range(len(message)):
-        node, sent = receiver[i], message[i]
-        _hold(state, pool, counts, node, payload[sent, 0], payload[sent, 1] + 1, payload[sent, 2], payload[sent, 3])
-        if state[node, _TIMER] != round + 1:
-            state[node, _TIMER] = round + 1
-            heap_push(events, 0, counts[_EVENTS], round + 1, node)
-            counts[_EVENTS] += 1
+@state
+class _Sweep(NamedTuple):
+    """A node has taken up its own offers before its ``cursor``. A root writes its results from ``output`` on.
 
+    ``timers`` is a heap of rounds and nodes. ``notes`` has the node, origin and child of each traced message.
+    """
 
-@kernel
-def _best_held(state: Array, pool: Array, counts: Array, node: int, slot: int) -> tuple[int, int]:
-    """Return the node's best offer for a slot, and the next slot at which that could change."""
-    best, cell = -1, state[node, _HELD]
-    while cell >= 0:
-        if pool[cell, _LOW] <= slot < pool[cell, _HIGH] and (
-            best < 0
-            or pool[cell, _LENGTH] < pool[best, _LENGTH]
-            or (pool[cell, _LENGTH] == pool[best, _LENGTH] and pool[cell, _HIGH] >= pool[best, _HIGH])
-        ):
-            best = cell
-        cell = pool[cell, _NEXT]
-    covered = pool[best, _HIGH] if best >= 0 else slot
-    change, previous, cell = NEVER, -1, state[node, _HELD]
-    while cell >= 0:
-        following = pool[cell, _NEXT]
-        if cell != best and pool[cell, _LOW] <= slot and pool[cell, _HIGH] <= covered:  # It can never win.
-            if previous < 0:
-                state[node, _HELD] = following
-            else:
-                pool[previous, _NEXT] = following
-            pool[cell, _NEXT], counts[_FREE] = counts[_FREE], cell
-        else:
-            if cell != best:
-                change = min(change, pool[cell, _LOW] if pool[cell, _LOW] > slot else covered)
-            previous = cell
-        cell = following
-    return best, change
+    tree: Branches
+    nodes: Any
+    own: _Own
+    offers: HeldOffers
+    timers: Array
+    notes: Array
+    counts: Any
+    lengths: Array
+    origins: Array
+    mail: Mail
+    fit: int
 
+    def mails(self) -> tuple[Mail, ...]:
+        return (self.mail,)
 
-@kernel
-def _take_turns(
-    round: int, fit: int, traced: bool, low: Array, high: Array, length: Array, state: Array, events: Array,
-    pool: Array, counts: Array, out: Array, lengths: Array, origins: Array,
-) -> int:  # fmt: skip
-    """Let the nodes that are due act. Return 0, or the room that one of them needs first."""
-    while counts[_EVENTS] and events[0, 0] == round:
-        node = events[0, 1]
-        slot = (round - state[node, _DELAY]) * fit
-        stop, own, end = min(slot + fit, state[node, _SLOTS]), state[node, _CURSOR], state[node, _END]
-        last = own
-        while last < end and low[last] < stop:
+    def send(self, round: int, activity: Activity) -> bool:
+        counts = self.counts[0]
+        if not counts.has_begun:
+            counts.has_begun = True
+            for node in range(len(self.nodes)):
+                self.sleep_until_slot(node, NEVER, activity)
+        while counts.timers and self.timers[0, 0] <= round:
+            node = self.timers[0, 1]
+            if not self.take_turn(node, round, activity):
+                return False
+        return True
+
+    def take_turn(self, node: int, round: int, activity: Activity) -> bool:
+        row, branch, own, counts = self.nodes[node], self.tree.nodes[node], self.own, self.counts[0]
+        slot = (round - 1 - branch.depth + branch.level) * self.fit
+        stop, last = min(slot + self.fit, row.slots), row.cursor
+        while last < own.start[node + 1] and own.low[last] < stop:
             last += 1
-        if counts[_USED] + last - own > len(pool) or counts[_OUT] + fit > len(out):
-            return last - own + 1
-        while counts[_EVENTS] and events[0, 0] == round and events[0, 1] == node:
-            heap_pop(events, 0, counts[_EVENTS])
-            counts[_EVENTS] -= 1
-        for at in range(own, last):
-            _hold(state, pool, counts, node, low[at], high[at], length[at], node if traced else 0)
-        state[node, _CURSOR] = last
-        output = state[node, _OUTPUT]
+        if not (self.offers.has_room(last - row.cursor) and self.mail.has_room(self.fit)):
+            return False
+        while counts.timers and self.timers[0, 0] <= round and self.timers[0, 1] == node:
+            heap_pop(self.timers, counts.timers)
+            counts.timers -= 1
+        for at in range(row.cursor, last):
+            self.offers.hold(node, own.low[at], own.high[at], own.length[at], node if len(self.notes) else 0)
+        row.cursor = last
+        if branch.level > 0:
+            activity.stay_busy(node, round)
         while slot < stop:
-            best, change = _best_held(state, pool, counts, node, slot)
-            if best >= 0 and output >= 0:
-                lengths[output + slot], origins[output + slot] = pool[best, _LENGTH], pool[best, _ORIGIN]
+            best, change = self.offers.best(node, slot)
+            offer = self.offers.cells[best]
+            if best != NONE and branch.level == 0:
+                self.lengths[row.output + slot], self.origins[row.output + slot] = offer.length, offer.origin
                 change = slot + 1
-            elif best >= 0 and not pool[best, _SENT]:
-                pool[best, _SENT], row = 1, counts[_OUT]
-                out[row, 0], out[row, 1], out[row, 2] = slot, pool[best, _HIGH] - 1, pool[best, _LENGTH]
-                out[row, 3], out[row, 4] = pool[best, _ORIGIN], node
-                counts[_OUT] += 1
+            elif best != NONE and not offer.is_sent:
+                offer.is_sent = True
+                self.mail.post(branch.up, (slot, offer.high - 1, offer.length, offer.origin))
             slot = change
-        if last < end:
-            slot = min(slot, low[last])
-        if slot < state[node, _SLOTS]:
-            state[node, _TIMER] = state[node, _DELAY] + slot // fit
-            heap_push(events, 0, counts[_EVENTS], state[node, _TIMER], node)
-            counts[_EVENTS] += 1
-    return 0
+        self.sleep_until_slot(node, slot, activity)
+        return True
+
+    def sleep_until_slot(self, node: int, slot: int, activity: Activity) -> None:
+        """Set a timer for the turn of this slot, or of the node's next own offer if that is sooner."""
+        row, branch = self.nodes[node], self.tree.nodes[node]
+        if row.cursor < self.own.start[node + 1]:
+            slot = min(slot, self.own.low[row.cursor])
+        if slot < row.slots and branch.level >= 0:
+            self.set_timer(node, branch.depth - branch.level + 1 + slot // self.fit)
+            if branch.level > 0:  # A root has nothing to send, so nobody waits for it.
+                activity.stay_busy(node, row.timer)
+
+    def set_timer(self, node: int, round: int) -> None:
+        if self.nodes[node].timer != round:
+            self.nodes[node].timer = round
+            heap_push(self.timers, self.counts[0].timers, round, node)
+            self.counts[0].timers += 1
+
+    def receive(self, round: int, activity: Activity) -> bool:
+        mail, counts, arrived = self.mail, self.counts[0], self.mail.arrived()
+        counts.timers_wanted, counts.notes_wanted = (
+            counts.timers + arrived,
+            counts.noted + arrived * (len(self.notes) > 0),
+        )
+        has_room = self.offers.has_room(arrived)
+        if not has_room or counts.timers_wanted > len(self.timers) or counts.notes_wanted > len(self.notes):
+            return False
+        for entry in range(arrived):
+            node, fields = mail.receiver[entry], mail.payload[mail.message[entry]]
+            self.offers.hold(node, fields[_FIRST], fields[_LAST] + 1, fields[_LENGTH], fields[_ORIGIN])
+            self.set_timer(node, round + 1)
+            if len(self.notes):
+                note = self.notes[counts.noted]
+                note[0], note[1], note[2] = node, fields[_ORIGIN], mail.host[mail.sender(entry)]
+                counts.noted += 1
+        return True
+
+    def alarm(self, round: int) -> int:
+        return self.timers[0, 0] if self.counts[0].timers else NEVER
+
+    def grown(self, memory: Memory) -> "_Sweep":
+        counts, purpose = self.counts[0], "offers on their way up the tree"
+        timers = memory.grown(self.timers, counts["timers_wanted"], purpose)
+        return self._replace(timers=timers, notes=memory.grown(self.notes, counts["notes_wanted"], purpose))
 
 
 @kernel
-def _own_best(nodes: Array, slots: Array, start: Array, low: Array, high: Array, length: Array, best: Array) -> Array:
+def _own_best(own: _Own, nodes: Array, slots: Array, best: Array) -> Array:
     for i in range(len(nodes)):
         best[i] = -1
-        for at in range(start[nodes[i]], start[nodes[i] + 1]):
-            if low[at] <= slots[i] < high[at] and (best[i] < 0 or length[at] < length[best[i]]):
+        for at in range(own.start[nodes[i]], own.start[nodes[i] + 1]):
+            if own.low[at] <= slots[i] < own.high[at] and (best[i] < 0 or own.length[at] < own.length[best[i]]):
                 best[i] = at
     return best

@@ -21,7 +21,7 @@ class Outboxes:
     def __init__(self, sim: Simulation, search: Search, format: Format) -> None:
         self._channel, self._format = search.channel, format
         self._fit = sim.fit(format, search.channel)
-        self._queues = Queues(sim, sim.net.n, len(format.fields) + 1)
+        self._queues = Queues(sim.memory, sim.net.n, len(format.fields) + 1)
 
     def push(self, senders: Array, payload: Array) -> None:
         speaks = self._channel.start[senders] < self._channel.start[senders + 1]
@@ -40,32 +40,27 @@ class HopLimited(Protocol):
     """
 
     def __init__(self, sim: Simulation, search: Search, hops: int, sources: Array) -> None:
-        self._search, self._hops = search, hops
+        self._sim, self._search = sim, search
         self._outboxes = Outboxes(sim, search, search.format)
         self._step = np.maximum(1, -(-sources * search.channel.crowd // search.fit))
         self.bound = hops * self._step
-        self._lengths = np.unique(self._step).tolist()
-        self._round = 0
+        self._next_step = NEVER
 
     def send(self, round: int) -> Sequence[Batch]:
-        self._round = round
-        if any((round - 1) % length == 0 for length in self._lengths) and len(hosts := self._search.pending()):
-            due = ((round - 1) % self._step[hosts] == 0) & (round <= self.bound[hosts])
+        hosts = self._search.pending().copy()
+        steps = -(-(round - 1) // self._step[hosts]) * self._step[hosts] + 1
+        in_time = steps <= self.bound[hosts]
+        self._sim.keep_busy(hosts[in_time], steps[in_time])
+        if np.count_nonzero(due := in_time & (steps == round)):
             self._outboxes.push(*self._search.announce(_ALL, due))
+        self._next_step = int(steps[in_time & ~due].min(initial=NEVER))
         return self._outboxes.send()
 
     def receive(self, inbox: Inbox) -> None:
         self._search.receive(inbox)
 
-    def _next_step(self, hosts: Array) -> Array:
-        return -(-self._round // self._step[hosts]) * self._step[hosts] + 1
-
-    def waiting(self) -> Array:
-        hosts = self._search.pending()
-        return hosts[self._next_step(hosts) <= self.bound[hosts]]
-
     def alarm(self, round: int) -> int:
-        return int(self._next_step(self.waiting()).min(initial=NEVER))
+        return self._next_step
 
 
 class InArrivalOrder(Protocol):

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, kernel
+from ..arrays import Array
 from ..engine import Simulation
 from ..formats import UNUSED, Field, Format
-from ..state.labels import Labels, locate
+from ..kernels import kernel
+from ..state.labels import Labels, Table
 from .relay import relay
 from .tree import Tree
 
@@ -28,10 +29,24 @@ class NextHops:
 
     def __init__(self, sim: Simulation, key: Field | None = None) -> None:
         self._sim, self._key = sim, key or sim.net.id
-        self._table = Labels(sim, np.int64, parents=True)
+        self._labels = Labels(sim, np.int64, parents=True)
+        self._marks: list[tuple[Array, ...]] = []
 
     def mark(self, nodes: Array, keys: Array, following: Array, rank: Any) -> None:
-        self._table.offer(nodes, keys, np.broadcast_to(_TOP_RANK - rank, len(nodes)), following)
+        self._marks.append((nodes, keys, np.zeros(len(nodes), np.int64) + (_TOP_RANK - rank), following))
+
+    @property
+    def _table(self) -> Labels:
+        if self._marks:  # Entering them all at once saves time in every round.
+            self._labels.offer(*map(np.concatenate, zip(*self._marks, strict=True)))
+            self._marks.clear()
+        return self._labels
+
+    def declare(self) -> None:
+        """Name the tables as an answer, each entry held by its node."""
+        if self._sim.settings.probe:
+            nodes, keys, slots = self._table.entries()
+            self._sim.answer("next hops", nodes, keys, self._table.parent[slots])
 
     def get(self, nodes: Array, keys: Array) -> Array:
         return self._table.parents_at(nodes, keys)
@@ -41,9 +56,18 @@ class NextHops:
         return np.diff(self._table.keys_by_node()[0])
 
     def trace(
-        self, name: str, tree: Tree, nodes: Array, keys: Array, pointer: Pointer, *, backward: bool, rank: Any,
-        first: Array | None = None, guide: tuple[Field, Any] = (UNUSED, 0),
-    ) -> tuple[Array, Array]:  # fmt: skip
+        self,
+        name: str,
+        tree: Tree,
+        nodes: Array,
+        keys: Array,
+        pointer: Pointer,
+        *,
+        backward: bool,
+        rank: Any,
+        first: Array | None = None,
+        guide: tuple[Field, Any] = (UNUSED, 0),
+    ) -> tuple[Array, Array]:
         """Send a token from each node along ``pointer``. Return where they stopped, and the tokens.
 
         A node points to where the token goes or, if ``backward``, to where it came from.
@@ -71,20 +95,20 @@ class NextHops:
         """Read a route off the tables: until it is back at its start, or at a ``position`` above the key."""
         table = self._table
         nodes = np.empty(table.size, np.int64)
-        count = _walk(table.code, table.row, table.parent, position, start, key, nodes)
+        count = _walk(table.table, position, int(start), int(key), nodes)
         if count < 0:
             raise RuntimeError("the routing tables do not form a route")
         return nodes[:count].copy()
 
 
 @kernel
-def _walk(codes: Array, row: Array, following: Array, position: Array, start: int, key: int, nodes: Array) -> int:
-    node = start
+def _walk(table: Table, position: Array, start: int, key: int, nodes: Array) -> int:
+    node: Any = start
     for count in range(len(nodes)):
         nodes[count] = node
         if len(position) and position[node] > key:
             return count + 1
-        node = following[locate(codes, row, len(nodes), node, key)]
+        node = np.int64(table.parent[table.slot(node, key)])
         if node == start:
             return count + 1
         if node < 0:

@@ -1,56 +1,80 @@
 """Hold back distances that have run ahead, so that Bellman-Ford corrects itself less.
 
-On a deep weighted network, a node hears ever better distances for as long as longer
-paths keep arriving. If large distances wait a little, the better ones catch up first.
-A node waits at most ``SLOWDOWN - 1`` rounds, which bounds the harm of a poor pace.
+On a deep and wide weighted network, a node hears ever better distances for as long as longer
+paths keep arriving. If a distance waits while it exceeds a *pace* times the round, the better
+ones catch up first. A node waits at most ``SLOWDOWN - 1`` rounds, which bounds the harm of a
+poor pace. The source takes the mean of the lightest weights of the nodes around it.
 """
 
-from collections.abc import Sequence
+import math
 
 import numpy as np
 
-from ..arrays import NEVER, Array
+from ..arrays import NOBODY, Array
 from ..engine import Simulation
+from ..formats import Field, Format
 from ..messages import Batch, Inbox
-from ..phases import Protocol
-from .casts import agree, shared
-from .search import Search
-from .tree import Tree
+from ..network import Network
+from ..phases import Protocol, Scheduled
+from .waves import ping
 
 SLOWDOWN = 3
-DEEP = 64
+RADIUS = 16
+_LARGE = 4096
+_STEPS, _PER_DOUBLING = 1024, 16
 
 
-def choose_pace(sim: Simulation, tree: Tree) -> float | None:
-    """Agree on a distance for each round: the mean of the nodes' lightest weights. None where it would not pay."""
+def may_pay(net: Network) -> bool:
+    return net.n >= _LARGE and net.lightest < net.heaviest
+
+
+def paces(net: Network) -> Array:
+    """Return the pace that each code stands for. Code 0 is none, and all codes fit the field of an id."""
+    if not may_pay(net):
+        return np.zeros(1)
+    return np.append(0, net.heaviest * 2.0 ** (-np.arange(1, _STEPS) / _PER_DOUBLING))
+
+
+def choose_pace(sim: Simulation, source: int) -> int:
+    """Return the code of a pace, which only the source knows. It is 0 if the network is thin or shallow there."""
     net = sim.net
-    if net.lightest == net.heaviest or shared(tree, tree.depth) < DEEP:
-        return None
-    lightest = net.arcs.lightest_out()
-    total = agree(sim, "pace", tree, "plus", net.distance, np.where(lightest < net.infinity, lightest, 0), 0)
-    return shared(tree, total) / net.n or None
+    if not may_pay(net):
+        return 0
+    sample = _Sample(sim, source)
+    sim.run("pace", sample, Scheduled(np.full(net.n, 2 * RADIUS)))
+    total, count = sample.total[source], sample.count[source]
+    if not (total and RADIUS**2 // 4 <= count <= net.n // 2):
+        return 0
+    return min(max(1, round(_PER_DOUBLING * math.log2(net.heaviest * count / total))), _STEPS - 1)
 
 
-class Paced(Protocol):
-    """Run a single-source search in which a distance waits while it exceeds ``pace`` times the round."""
+class _Sample(Protocol):
+    """A wave goes out for ``RADIUS`` rounds. Then, from the outside in, each level reports to the one before."""
 
-    def __init__(self, search: Search, pace: float) -> None:
-        self._search, self._pace = search, pace
-        self._waited = np.zeros(search.labels.size, np.int8)
+    def __init__(self, sim: Simulation, source: int) -> None:
+        net, self._sim = sim.net, sim
+        self._format = Format({"total": net.distance, "count": Field.up_to(net.n)})
+        self._levels, self._parent = [np.array([source])], np.full(net.n, -1)
+        self._parent[source], lightest = source, net.arcs.lightest_out()
+        self.count = (lightest < net.infinity).astype(np.int64)
+        self.total = np.where(self.count, lightest, 0)
 
-    def send(self, round: int) -> Sequence[Batch]:
-        search, nodes = self._search, self._search.pending()
-        nodes.sort()
-        waited = self._waited[nodes] + 1
-        due = (search.labels.value[nodes] <= self._pace * round) | (waited == SLOWDOWN)
-        self._waited[nodes] = waited * ~due
-        return (Batch(search.channel, search.format, *search.announce(1, due)),)
+    def send(self, round: int) -> list[Batch]:
+        if round <= RADIUS:
+            self._levels.append(NOBODY)
+            return [ping(self._sim.neighbours, self._levels[round - 1])]
+        nodes = self._levels.pop() if round <= 2 * RADIUS else NOBODY
+        payload = self._format.pack(len(nodes), self.total[nodes], self.count[nodes])
+        return [self._sim.unicast(self._format, nodes, self._parent[nodes], payload)]
 
     def receive(self, inbox: Inbox) -> None:
-        self._search.receive(inbox)
-
-    def waiting(self) -> Array:
-        return self._search.pending()
+        if inbox.round > RADIUS:
+            np.add.at(self.total, inbox.receiver, inbox.field("total"))
+            np.add.at(self.count, inbox.receiver, inbox.field("count"))
+            return
+        nodes, first = np.unique(inbox.receiver, return_index=True)
+        is_new = self._parent[nodes] < 0
+        self._levels[-1], self._parent[nodes[is_new]] = nodes[is_new], inbox.sender[first[is_new]]
 
     def alarm(self, round: int) -> int:
-        return round + 1 if len(self.waiting()) else NEVER
+        return round + 1 if round < 2 * RADIUS else super().alarm(round)

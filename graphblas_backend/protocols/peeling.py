@@ -1,5 +1,8 @@
 """Strip the nodes that lie on no cycle for want of neighbours."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arrays import Array
@@ -7,28 +10,39 @@ from ..channel import Channel
 from ..engine import Simulation
 from ..messages import Batch, Inbox
 from ..network import Arcs
-from .casts import Wave, ping
 from .tree import Tree
+from .waves import Wave, ping
 
 _IN, _OUT = 1, 1 << 31  # Both of a node's counts, in one integer.
 
 
-def peel(sim: Simulation, tree: Tree, arcs: Arcs) -> Arcs:
+class Core(NamedTuple):
+    """The arcs ``out`` of each node, and turned around those ``into`` it, each as that node knows them."""
+
+    out: Arcs
+    into: Arcs
+
+    def where(self, keep: Callable[[Arcs], Array]) -> "Core":
+        out = self.out.where(keep(self.out))
+        return Core(out, self.into.where(keep(self.into)) if self.out.net.directed else out)
+
+
+def peel(sim: Simulation, tree: Tree, arcs: Arcs) -> Core:
     """Return the arcs of the core. Each component of it that is not empty has a cycle.
 
     A node leaves, and says so, when it has no way in or no way out; in an undirected
     graph, when it has fewer than two neighbours.
     """
     net = sim.net
-    arcs = arcs.where(tree.members[arcs.tail])
+    core = Core(arcs, arcs.reversed() if net.directed else arcs).where(lambda own: tree.members[own.tail])
     needed = 1 if net.directed else 2
-    left = np.bincount(arcs.head, minlength=net.n) * _IN + np.bincount(arcs.tail, minlength=net.n) * _OUT
+    left = np.bincount(core.into.tail, minlength=net.n) * _IN + np.bincount(core.out.tail, minlength=net.n) * _OUT
     # A link's weight is what its head loses when its tail leaves.
     loss = np.zeros(len(net.link_tail), np.int64)
-    loss[arcs.link] += _IN
-    loss[net.opposite[arcs.link] if net.directed else arcs.link] += _OUT
+    loss[core.out.link] += _IN
+    loss[core.into.link] += _OUT
     channel = Channel.along(net.links.weighted(loss).where(loss > 0))
-    alive = np.ones(net.n, bool)
+    alive, has_left = np.ones(net.n, bool), np.zeros(len(loss), bool)
 
     def leave(nodes: Array) -> Batch:
         nodes = nodes[alive[nodes] & (np.minimum(*np.divmod(left[nodes], _OUT)) < needed)]
@@ -37,7 +51,8 @@ def peel(sim: Simulation, tree: Tree, arcs: Arcs) -> Arcs:
 
     def react(inbox: Inbox) -> Batch:
         np.subtract.at(left, inbox.receiver, inbox.value)
+        has_left[net.link_between(inbox.receiver, inbox.sender)] = True
         return leave(inbox.receiver)
 
-    sim.run("strip", Wave(leave(np.arange(net.n)), react), tree.when_quiet(net.n))
-    return arcs.where(alive[arcs.tail] & alive[arcs.head])
+    sim.run("strip", Wave(leave(net.nodes), react), tree.when_quiet(net.n))
+    return core.where(lambda own: alive[own.tail] & ~has_left[own.link])

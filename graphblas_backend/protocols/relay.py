@@ -1,6 +1,7 @@
 """Many items at once, each forwarded hop by hop, queueing where they share a link."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,10 +11,10 @@ from ..engine import Simulation
 from ..errors import ModelViolation
 from ..formats import Format
 from ..messages import Batch, Inbox
-from ..phases import Ending, Protocol
+from ..phases import Ending, HandedOver, Protocol
 from ..state.queues import Queues
-from .casts import PING
 from .tree import Tree
+from .waves import PING
 
 Step = Callable[[Array, Array, Array], Array]
 """Maps ``(nodes, items, senders)`` to the neighbour that each item goes to next, or -1.
@@ -26,7 +27,7 @@ class Pipeline(Protocol):
     """Every port sends as many of its queued items as fit. ``arrive`` takes the inboxes."""
 
     def __init__(self, sim: Simulation, channel: Channel, format: Format, arrive: Callable[[Inbox], None]) -> None:
-        self.queues = Queues(sim, len(channel.owner), len(format.fields))
+        self.queues = Queues(sim.memory, len(channel.owner), len(format.fields))
         self._channel, self._format, self._arrive = channel, format, arrive
         self._fit = sim.fit(format, channel)
 
@@ -38,19 +39,31 @@ class Pipeline(Protocol):
 
 
 def relay(
-    sim: Simulation, name: str, ending: Ending | None, format: Format, nodes: Array, items: Array, step: Step
+    sim: Simulation,
+    name: str,
+    ending: Ending,
+    format: Format,
+    nodes: Array,
+    items: Array,
+    step: Step,
+    follow_up: Callable[[Array, Array], tuple[Array, Array]] | None = None,
 ) -> tuple[Array, Array]:
-    """Forward items from ``nodes`` as ``step`` directs. Return where they stopped, and the items."""
+    """Forward items from ``nodes`` as ``step`` directs. Return where they stopped, and the items.
+
+    ``follow_up`` maps items that have stopped, and their nodes, to new ones that start there.
+    """
     stopped_at, stopped = [NOBODY], [items[:0]]
 
     def forward(nodes: Array, items: Array, senders: Array) -> None:
         onward = step(nodes, items, senders)
         stop = onward < 0
-        if np.count_nonzero(stop):
-            stopped_at.append(nodes[stop])
-            stopped.append(items[stop])
-            nodes, items, onward = nodes[~stop], items[~stop], onward[~stop]
-        pipeline.queues.push(sim.net.link_between(nodes, onward), items)
+        if not np.count_nonzero(stop):
+            return pipeline.queues.push(sim.net.link_between(nodes, onward), items)
+        stopped_at.append(nodes[stop])
+        stopped.append(items[stop])
+        pipeline.queues.push(sim.net.link_between(nodes[~stop], onward[~stop]), items[~stop])
+        if follow_up and len((new := follow_up(nodes[stop], items[stop]))[0]):
+            forward(*new, np.full(len(new[0]), -1))
 
     pipeline = Pipeline(sim, sim.direct, format, lambda inbox: forward(inbox.receiver, inbox.payload, inbox.sender))
     forward(nodes, items.copy(), np.full(len(nodes), -1))
@@ -58,20 +71,30 @@ def relay(
     return np.concatenate(stopped_at), np.concatenate(stopped)
 
 
+class Passed(NamedTuple):
+    """The nodes that a token ``visited``, in order; and the node at which it ``stopped``, with the token, as arrays."""
+
+    visited: list[int]
+    stopped: Array
+    token: Array
+
+
 def pass_token(
-    sim: Simulation, name: str, format: Format, start: int, token: Array, pointer: Callable[[Array, Array], Array]
-) -> tuple[list[int], Array]:
-    """Pass one token until it stops or is back at the start. Return the nodes that it saw, and the token."""
+    sim: Simulation, name: str, format: Format, start: Array, token: Array, pointer: Callable[[Array, Array], Array]
+) -> Passed:
+    """Pass a token, if ``start`` names a node, until it stops or reaches a node that has had it."""
     visited: list[int] = []
+    has_had_it = np.zeros(sim.net.n, bool)
 
     def step(nodes: Array, items: Array, senders: Array) -> Array:
-        if visited and nodes[0] == start:
-            return np.array([-1])
-        visited.append(int(nodes[0]))
-        onward = pointer(nodes, items)
+        onward = np.where(has_had_it[nodes], -1, pointer(nodes, items))
+        visited.extend(nodes[~has_had_it[nodes]].tolist())
+        has_had_it[nodes] = True
         return np.where(onward == nodes, -1, onward)
 
-    return visited, relay(sim, name, None, format, np.array([start]), token, step)[1]
+    passed = Passed(visited, *relay(sim, name, HandedOver(), format, start, token, step))
+    sim.answer(name, np.array(visited, np.int64), np.ones(len(visited), bool))
+    return passed
 
 
 class Trail:
@@ -86,17 +109,22 @@ class Trail:
         self._codes.append(addresses * self._sim.net.n + nodes)
         self._children.append(children)
 
-    def descend(self, name: str, ending: Ending, format: Format, roots: Array, items: Array) -> tuple[Array, Array]:
-        """Carry items to the nodes named in their first field. Return those nodes, and the items."""
+    def pointer(self) -> Callable[[Array, Array], Array]:
+        """Return a map from nodes and addresses to the child on the way there, or -1."""
         codes, first = np.unique(np.concatenate(self._codes), return_index=True)
         codes, children = np.append(codes, -1), np.append(np.concatenate(self._children)[first], -1)
 
-        def step(nodes: Array, items: Array, _: Array) -> Array:
-            wanted = items[:, 0] * self._sim.net.n + nodes
+        def child(nodes: Array, addresses: Array) -> Array:
+            wanted = addresses * self._sim.net.n + nodes
             at = codes[:-1].searchsorted(wanted)
             return np.where(codes[at] == wanted, children[at], -1)
 
-        return relay(self._sim, name, ending, format, roots, items, step)
+        return child
+
+    def descend(self, name: str, ending: Ending, format: Format, roots: Array, items: Array) -> tuple[Array, Array]:
+        """Carry items to the nodes named in their first field. Return those nodes, and the items."""
+        child = self.pointer()
+        return relay(self._sim, name, ending, format, roots, items, lambda nodes, items, _: child(nodes, items[:, 0]))
 
 
 def gather(
@@ -147,16 +175,20 @@ def publish(
     """
     items = gather(sim, f"{name}: up", tree, format, nodes, items)
     received = np.zeros(sim.net.n, np.int64)
-    speaks = np.diff(branches.start) > 0
+    speaks, witness, copy = np.diff(branches.start) > 0, sim.witness(), [items[:0]]
 
     def hold(nodes: Array, items: Array) -> None:
         np.add.at(received, nodes, items[:, -1] + 1)
+        if witness is not None:
+            copy.append(items[nodes == witness])
         onward = speaks[nodes]
         pipeline.queues.push(nodes[onward], items.compress(onward, axis=0))
 
     pipeline = Pipeline(sim, branches, format, lambda inbox: hold(inbox.receiver, inbox.payload))
     hold(np.repeat(tree.roots, len(items)), items)
     sim.run(f"{name}: down", pipeline, tree.when_quiet())
+    if witness is not None:
+        return np.concatenate(copy)
     if (received[listeners] != received[tree.roots]).any():
         raise ModelViolation(f"phase {name!r} did not reach every listener")
     return items

@@ -1,4 +1,4 @@
-"""Pipelined Bellman-Ford: each round, a node announces its smallest unannounced labels.
+"""Pipelined Bellman-Ford from many sources: each round, a node announces its smallest unannounced labels.
 
 With positive integer weights, and unless nodes filter keys, the label of rank r at a
 node is final and sent by round ``distance + r``. A parent changes only when the
@@ -6,28 +6,117 @@ distance falls, so parents never form a loop, whatever zero weights or rounding 
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import NEVER, Array, kernel, prefetch, raw
+from ..activity import Activity
+from ..arrays import NEVER, Array, raw
 from ..channel import Channel
 from ..engine import Simulation
 from ..formats import UNUSED, Field, Format
+from ..kernels import kernel, prefetch, record, records, state
+from ..mail import EACH, Mail
 from ..messages import Batch, Inbox
-from ..phases import Protocol
-from ..state.agenda import BASE, COLD, COLUMNS, HOT, ROOM, push, refill, relocate
-from ..state.labels import Labels, locate
+from ..phases import Ending
+from ..state.agenda import Agenda, empty_agenda
+from ..state.labels import Labels, Table
 
-_LIMIT, _LOWEST_KEY, _KEY_END, _SPEAK, _HOST = range(COLUMNS, COLUMNS + 5)  # After the agenda, in a node's row.
-_EVERYONE = np.empty(0, bool)
-_AHEAD = 48
+_NODE = record("limit speak lowest_key key_end host")
+_KEY, _DISTANCE, _TAG = range(3)
 _NODE_BITS = 31
-_ACTIVE, _USED, _HELD, _WANTED = range(4)
-_PURPOSE = "unannounced distances"
+_AHEAD = 24
+_EVERYONE = np.empty(0, bool)
 
 
-class Search(Protocol):
+@state
+class _Search(NamedTuple):
+    """An unannounced label is the pair ``(distance, key and node)`` on its host's agenda."""
+
+    table: Table
+    agenda: Agenda
+    nodes: Any
+    mail: Mail
+    fit: int
+    source_tag: int
+
+    def mails(self) -> tuple[Mail, ...]:
+        return (self.mail,)
+
+    def send(self, round: int, activity: Activity) -> bool:
+        if self.mail.head[0].sees == EACH:  # Receivers then break ties by the order of their inbox.
+            self.agenda.pending.put_in_order()
+        return self.announce(self.fit, _EVERYONE)
+
+    def announce(self, most: int, due: Array) -> bool:
+        """Post each host's smallest unannounced labels. ``due`` is a mask over the pending hosts, or empty for all."""
+        agenda, table, mail = self.agenda, self.table, self.mail
+        if not mail.has_room(min(agenda.totals[0].held, agenda.pending.size() * most)):
+            return False
+        for i in range(agenda.pending.restart()):
+            host = agenda.pending.at(i)
+            room = most if len(due) == 0 or due[i] else 0
+            while room and agenda.held(host):
+                distance, label = agenda.pop(host)
+                key, node = label >> _NODE_BITS, label & ((1 << _NODE_BITS) - 1)
+                slot = table.slot(node, key)
+                if table.bits[slot] == distance:  # Otherwise a better label has overtaken it.
+                    mail.post(node, (key, distance, table.tag[slot] if len(table.tag) else 0))
+                    room -= 1
+            if agenda.held(host):
+                agenda.pending.add(host)
+        return True
+
+    def receive(self, round: int, activity: Activity) -> bool:
+        return self.absorb(self.mail)
+
+    def absorb(self, mail: Mail) -> bool:
+        table, arrived = self.table, mail.arrived()
+        is_dense, is_tagged = len(table.code) == 0, len(table.tag) > 0
+        for entry in range(mail.head[0].read, arrived):
+            node, distance, key = mail.receiver[entry], mail.value[entry], mail.field(entry, _KEY)
+            if is_dense and entry + _AHEAD < arrived:
+                prefetch(table.bits, table.slot(mail.receiver[entry + _AHEAD], mail.field(entry + _AHEAD, _KEY)))
+            if not (is_dense or self.accepts(node, key, distance)):  # Cheaper than a look-up by hash.
+                continue
+            slot = table.slot(node, key)
+            if distance > table.bits[slot] or (distance == table.bits[slot] and not is_tagged):
+                continue
+            sender, tag = mail.sender(entry), mail.field(entry, _TAG)
+            tag = node if tag == self.source_tag else tag
+            # Rounding can hide a parent's improvement from its child. The tag must follow all the same.
+            if distance == table.bits[slot] and (table.parent[slot] != sender or table.tag[slot] == tag):
+                continue
+            speaks = distance <= self.nodes[node].speak
+            if self.accepts(node, key, distance) and not self.store(slot, (node, key, distance, sender, tag), speaks):
+                mail.head[0].read = entry
+                return False
+        return True
+
+    def accepts(self, node: int, key: int, distance: int) -> bool:
+        own = self.nodes[node]
+        return distance <= own.limit and own.lowest_key <= key < own.key_end
+
+    def store(self, slot: int, label: tuple[int, ...], speaks: bool) -> bool:
+        """Keep a label, and put it on the agenda if the node ``speaks``. False if an array must grow first."""
+        node, key, distance, sender, tag = label
+        table, host = self.table, self.nodes[node].host
+        if (speaks and not self.agenda.make_room(host)) or not table.claim(slot, node, key):
+            return False
+        table.bits[slot] = distance
+        if len(table.parent):
+            table.parent[slot] = sender
+        if len(table.tag):
+            table.tag[slot] = tag
+        if speaks:
+            self.agenda.push(host, distance, key << _NODE_BITS | node)
+        return True
+
+    def alarm(self, round: int) -> int:
+        return NEVER
+
+
+class Search:
     """Spread the labels of a table along a channel.
 
     Parameters
@@ -48,181 +137,98 @@ class Search(Protocol):
     """
 
     def __init__(
-        self, sim: Simulation, channel: Channel, labels: Labels, *, distance: Field | None = None,
-        key: Field = UNUSED, tag: Field = UNUSED, first_hops: bool = False,
-        limit: Any = None, speak: Any = None, keys: tuple[Any, Any] = (0, NEVER),
-    ) -> None:  # fmt: skip
-        self._memory, self.channel, self.labels = sim.memory, channel, labels
-        self._source_tag = sim.net.n if first_hops else -1
-        fields = {
-            "key": key,
-            "distance": distance or sim.net.distance,
-            "tag": Field.up_to(sim.net.n) if first_hops else tag,
-        }
-        # Where no parent is wanted, the product can take the minimum itself.
-        self.format = Format(fields, value="distance", combine=not len(labels.parent), key="key" if key.bits else None)
-        self.fit = sim.fit(self.format, channel)
-        self._state = state = np.zeros((channel.size, _HOST + 1), np.int64)
-        if limit is None and distance is None:
-            limit = sim.net.longest  # Among virtual nodes, a useless walk can outgrow the field.
-        for column, bound in ((_LIMIT, limit), (_SPEAK, speak)):
-            state[:, column] = NEVER if bound is None else raw(np.asarray(bound, labels.dtype))
-        state[:, _LOWEST_KEY], state[:, _KEY_END], state[:, _HOST] = *keys, channel.host
-        state[channel.start[1:] == channel.start[:-1], _SPEAK] = -1
-        self._arena = np.empty((2 * channel.size + 64, 2), np.int64)
-        self._active = np.empty(sim.net.n, np.int64)
-        self._counts = np.zeros(4, np.int64)
-
-    def seed(
-        self, nodes: Array, keys: Any = 0, distances: Any = 0, tags: Any = 0, parents: Array | None = None
+        self,
+        sim: Simulation,
+        channel: Channel,
+        labels: Labels,
+        *,
+        key: Field,
+        distance: Field | None = None,
+        tag: Field = UNUSED,
+        first_hops: bool = False,
+        limit: Any = None,
+        speak: Any = None,
+        keys: tuple[Any, Any] = (0, NEVER),
     ) -> None:
-        """Give nodes labels of their own."""
-        payload = self.format.pack(len(nodes), keys, distances, tags if self._source_tag < 0 else self._source_tag)
-        rows = np.arange(len(nodes))
-        self._absorb(
-            rows,
-            np.ascontiguousarray(nodes),
-            payload[:, 1].copy(),
-            np.full(len(nodes), -1) if parents is None else parents,
-            payload,
-            True,
+        net, self._sim, self.channel, self.labels = sim.net, sim, channel, labels
+        fields = {"key": key, "distance": distance or net.distance, "tag": Field.up_to(net.n) if first_hops else tag}
+        # With floats, a tag must follow a parent's message that is not the best, so the node needs them all.
+        sees_each, has_parents = len(labels.tag) > 0 and labels.dtype == np.float64, len(labels.parent) > 0
+        self.format = Format(
+            fields, value="distance", key="key", combine=not has_parents, select=has_parents and not sees_each
         )
+        self.fit = min(sim.fit(self.format, channel), 1 << _NODE_BITS)
+        if limit is None and distance is None:
+            limit = net.longest  # Among virtual nodes, a useless walk can outgrow the field.
+        limit, speak = (NEVER if bound is None else raw(np.asarray(bound, labels.dtype)) for bound in (limit, speak))
+        nodes = records(_NODE, channel.size, limit=limit, speak=speak, host=channel.host)
+        nodes["lowest_key"], nodes["key_end"] = keys
+        nodes["speak"][channel.start[1:] == channel.start[:-1]] = -1
+        mail = sim.mail(channel, self.format, 1024)
+        self._rest = empty_agenda(net.n), nodes, mail, self.fit, net.n if first_hops else -1
+
+    @property
+    def _state(self) -> _Search:
+        return _Search(self.labels.table, *self._rest)
+
+    @_state.setter
+    def _state(self, state: _Search) -> None:
+        self.labels.table, self._rest = state.table, state[1:]
+
+    def seed(self, nodes: Array, keys: Any, distances: Any = 0, tags: Any = 0, parents: Any = -1) -> None:
+        """Give nodes labels of their own."""
+        source_tag, done = self._state.source_tag, 0
+        payload = self.format.pack(len(nodes), keys, distances, tags if source_tag < 0 else source_tag)
+        nodes, parents = np.ascontiguousarray(nodes), np.zeros(len(nodes), np.int64) + parents
+        while done < len(nodes) and (done := _seed(self._state, nodes, payload, parents, done)) < len(nodes):
+            self._state = self._sim.grown(self._state)
+
+    def run(self, name: str, ending: Ending | None) -> Labels:
+        self._state = self._sim.run(name, self._state, ending)
+        return self.labels
+
+    # The rest is for protocols in Python that decide when labels go out.
+
+    def pending(self) -> Array:
+        """Return the real nodes that have labels to announce."""
+        cells = self._state.agenda.pending.cells
+        return cells[1 : cells[0] + 1]
+
+    def announce(self, most: int, due: Array = _EVERYONE) -> tuple[Array, Array]:
+        """Take each host's smallest unannounced labels. ``due`` is a mask over the pending hosts."""
+        while (count := _announce(self._state, most, due)) < 0:
+            self._state = self._sim.grown(self._state)
+        mail = self._state.mail
+        return mail.port[:count].copy(), mail.payload[:count].copy()
 
     def send(self, round: int) -> Sequence[Batch]:
         return (Batch(self.channel, self.format, *self.announce(self.fit)),)
 
     def receive(self, inbox: Inbox) -> None:
-        self._absorb(inbox.message, inbox.receiver, inbox.bits, inbox.batch.ports, inbox.batch.payload, False)
-
-    def pending(self) -> Array:
-        """Return the real nodes that have labels to announce."""
-        return self._active[: self._counts[_ACTIVE]]
-
-    def announce(self, most: int, due: Array = _EVERYONE) -> tuple[Array, Array]:
-        """Take each host's smallest unannounced labels. ``due`` is a mask over the pending hosts."""
-        active, _, held, _ = self._counts.tolist()
-        if not len(due):
-            self._active[:active].sort()
-        size, labels = min(held, active * most), self.labels
-        senders, payload = np.empty(size, np.int64), np.empty((size, 3), np.int64)
-        count = _announce(
-            labels.code, labels.row, labels.bits, labels.tag, self._state, self._arena, self._active, self._counts,
-            most, due, senders, payload,
-        )  # fmt: skip
-        return senders[:count], payload[:count]
-
-    def _absorb(
-        self, message: Array, receiver: Array, value: Array, senders: Array, payload: Array, seeding: bool
-    ) -> None:
-        labels, done = self.labels, 0
-        while True:
-            done = _absorb(
-                labels.code, labels.row, labels.filled, labels.bits, labels.parent, labels.tag,
-                self._state, self._arena, self._active, self._counts,
-                seeding, self._source_tag, done, message, receiver, value, senders, payload,
-            )  # fmt: skip
-            if done == len(message):
-                return
-            labels.grow()
-            self._arena = self._memory.grown(self._arena, self._counts[_WANTED], _PURPOSE)
+        mail = inbox.as_mail(self._state.mail)
+        while not _absorb(self._state, mail):
+            self._state = self._sim.grown(self._state)
 
 
 @kernel
-def _absorb(
-    codes: Array, row: Array, filled: Array, bits: Array, parent: Array, tag: Array,
-    state: Array, arena: Array, active: Array, counts: Array,
-    seeding: bool, source_tag: int, first: int,
-    message: Array, receiver: Array, value: Array, senders: Array, payload: Array,
-) -> int:  # fmt: skip
-    """Take offers from ``first`` on. Stop, and say where, if a table must grow."""
-    size, hashed, tagged = len(state), len(codes) > 0, len(tag) > 0
-    for i in range(first, len(message)):
-        node, distance, sent = receiver[i], value[i], message[i]
-        key = payload[sent, 0]
-        if not hashed and i + _AHEAD < len(message):
-            prefetch(bits, row[payload[message[i + _AHEAD], 0]] * size + receiver[i + _AHEAD])
-        if hashed:
-            if not seeding and (distance > state[node, _LIMIT] or key < state[node, _LOWEST_KEY]):
-                continue  # Cheaper than the look-up.
-            slot = locate(codes, row, size, node, key)
-        else:
-            slot = row[key] * size + node
-        if distance > bits[slot] or (distance == bits[slot] and not tagged):
-            continue
-        sender, new_tag = senders[sent], payload[sent, 2]
-        if not seeding:
-            if distance > state[node, _LIMIT] or not state[node, _LOWEST_KEY] <= key < state[node, _KEY_END]:
-                continue
-            if new_tag == source_tag:
-                new_tag = node
-        # Rounding can hide a parent's improvement from its child. The tag must follow all the same.
-        if distance == bits[slot] and (seeding or parent[slot] != sender or tag[slot] == new_tag):
-            continue
-        speaks, host = seeding or distance <= state[node, _SPEAK], state[node, _HOST]
-        held = state[host, HOT] + state[host, COLD]
-        if speaks and held == state[host, ROOM]:
-            base, room = counts[_USED], max(2, 2 * held)
-            counts[_WANTED] = base + room
-            if base + room > len(arena):
-                return i
-            relocate(state, arena, host, base, room)
-            counts[_USED] = base + room
-        if hashed and codes[slot] < 0:
-            if 2 * filled[0] >= len(codes):
-                return i
-            codes[slot] = key * size + node
-            filled[0] += 1
-        bits[slot] = distance
-        if len(parent):
-            parent[slot] = sender
-        if tagged:
-            tag[slot] = new_tag
-        if speaks:
-            if not held:
-                active[counts[_ACTIVE]] = host
-                counts[_ACTIVE] += 1
-            push(state, arena, host, distance, key << _NODE_BITS | node)
-            counts[_HELD] += 1
-    return len(message)
+def _seed(search: _Search, nodes: Array, payload: Array, parents: Array, first: int) -> int:
+    for i in range(first, len(nodes)):
+        key, distance, tag = payload[i, _KEY], payload[i, _DISTANCE], payload[i, _TAG]
+        slot = search.table.slot(nodes[i], key)
+        if distance < search.table.bits[slot] and not search.store(
+            slot, (nodes[i], key, distance, parents[i], tag), True
+        ):
+            return i
+    return len(nodes)
 
 
 @kernel
-def _announce(
-    codes: Array, row: Array, bits: Array, tag: Array, state: Array, arena: Array, active: Array, counts: Array,
-    most: int, due: Array, senders: Array, payload: Array,
-) -> int:  # fmt: skip
-    count = remaining = 0
-    size, mask = len(state), (1 << _NODE_BITS) - 1
-    for i in range(counts[_ACTIVE]):
-        if len(row) > 1 and i + 4 < counts[_ACTIVE]:  # Fetch what the next hosts will read.
-            near, far = active[i + 2], active[i + 4]
-            for at in range(1, min(state[far, HOT], 12), 4):
-                prefetch(arena, 2 * (state[far, BASE] + state[far, HOT] - at))
-            end = state[near, BASE] + state[near, HOT]
-            for at in range(end - min(state[near, HOT], 2 * most), end):
-                slot = row[arena[at, 1] >> _NODE_BITS] * size + (arena[at, 1] & mask)
-                prefetch(bits, slot)
-                if len(tag):
-                    prefetch(tag, slot)
-        host = active[i]
-        base, stop = state[host, BASE], count + (most * due[i] if len(due) else most)
-        while count < stop and state[host, HOT] + state[host, COLD]:
-            if not state[host, HOT]:
-                refill(state, arena, host)
-            state[host, HOT] -= 1
-            counts[_HELD] -= 1
-            at = base + state[host, HOT]
-            distance, label = arena[at, 0], arena[at, 1]
-            if at > base and arena[at - 1, 1] == label and arena[at - 1, 0] == distance:
-                continue  # Queued again for a new tag.
-            key, node = label >> _NODE_BITS, label & mask
-            slot = locate(codes, row, size, node, key) if len(codes) else row[key] * size + node
-            if bits[slot] == distance:  # Otherwise a better label has overtaken it.
-                senders[count], payload[count, 0], payload[count, 1] = node, key, distance
-                payload[count, 2] = tag[slot] if len(tag) else 0
-                count += 1
-        if state[host, HOT] + state[host, COLD]:
-            active[remaining] = host
-            remaining += 1
-    counts[_ACTIVE] = remaining
+def _announce(search: _Search, most: int, due: Array) -> int:
+    head = search.mail.head[0]
+    count, head.sent = head.sent if search.announce(most, due) else -1, 0
     return count
+
+
+@kernel
+def _absorb(search: _Search, mail: Mail) -> bool:
+    return search.absorb(mail)

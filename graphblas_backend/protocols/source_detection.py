@@ -1,14 +1,15 @@
 """Source detection: every node learns its nearest few nodes, and no others."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import NEVER, Array, kernel
+from ..arrays import NEVER, Array
 from ..channel import Channel
 from ..engine import Simulation
 from ..formats import Field
+from ..kernels import kernel
 from ..messages import Batch, Inbox
 from ..phases import Protocol
 from ..state.labels import Labels
@@ -30,19 +31,27 @@ def nearest_sources(
     search.seed(sources, sources)
     detection = _Detection(sim, search, count)
     sim.run("nearest sources", detection, tree.when_quiet())
-    keys = np.sort(detection.keys, axis=1)
+    keys = np.sort(detection.nearest.keys, axis=1)
     return search.labels, (np.append(0, np.cumsum((keys != NEVER).sum(axis=1))), keys[keys != NEVER])
+
+
+class _Nearest(NamedTuple):
+    """Each node's list of labels, and the place of the ``worst`` in it."""
+
+    keys: Array
+    distances: Array
+    worst: Array
 
 
 class _Detection(Protocol):
     def __init__(self, sim: Simulation, search: Search, count: int) -> None:
         self._search = search
-        self.keys, self._distances = (sim.memory.array((sim.net.n, count), "nearest sources", NEVER) for _ in range(2))
-        self._worst = np.zeros(sim.net.n, np.int64)
+        keys, distances = (sim.memory.array((sim.net.n, count), "nearest sources", NEVER) for _ in range(2))
+        self.nearest = _Nearest(keys, distances, np.zeros(sim.net.n, np.int64))
 
     def send(self, round: int) -> Sequence[Batch]:
         ((channel, format, senders, payload),) = self._search.send(round)
-        keep = _admit(self.keys, self._distances, self._worst, senders, payload, np.zeros(len(senders), bool))
+        keep = _admit(self.nearest, senders, payload, np.zeros(len(senders), bool))
         return (Batch(channel, format, senders[keep], payload[keep]),)
 
     def receive(self, inbox: Inbox) -> None:
@@ -50,19 +59,19 @@ class _Detection(Protocol):
 
 
 @kernel
-def _admit(keys: Array, distances: Array, worst: Array, nodes: Array, payload: Array, keep: Array) -> Array:
+def _admit(nearest: _Nearest, nodes: Array, payload: Array, keep: Array) -> Array:
     """Enter each label in its node's list, in place of its own key or else of the worst."""
     for i in range(len(nodes)):
         node, key, distance = nodes[i], payload[i, 0], payload[i, 1]
-        place = worst[node]
-        if (distance, key) > (distances[node, place], keys[node, place]):
+        keys, distances, place = nearest.keys[node], nearest.distances[node], nearest.worst[node]
+        if (distance, key) > (distances[place], keys[place]):
             continue
-        for at in range(keys.shape[1]):
-            if keys[node, at] == key:
+        for at in range(len(keys)):
+            if keys[at] == key:
                 place = at
-        keys[node, place], distances[node, place], keep[i] = key, distance, True
-        for at in range(keys.shape[1]):
-            if (distances[node, at], keys[node, at]) > (distances[node, place], keys[node, place]):
+        keys[place], distances[place], keep[i] = key, distance, True
+        for at in range(len(keys)):
+            if (distances[at], keys[at]) > (distances[place], keys[place]):
                 place = at
-        worst[node] = place
+        nearest.worst[node] = place
     return keep

@@ -1,94 +1,111 @@
-"""Termination detection on a spanning tree."""
+"""Termination detection on a spanning tree.
 
-from __future__ import annotations
+A subtree is busy while its top node or a child's subtree is, and a node tells its parent
+whenever that changes. So the root sees each node as it was ``level`` rounds ago. Work moves
+by at most one level in a round, and a sender stays busy for one round more, so the root
+cannot miss it in between. Once it sees all idle, and could have heard from the deepest node,
+it sends "stop" down. With a tree of depth d, all this adds at most 2d + 1 rounds.
+"""
 
-from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import NEVER, NOBODY, Array
-from ..formats import FLAG, Format
-from ..messages import Batch, Inbox
-from ..phases import Ending, Protocol
-from ..state.forest import Forest
+from ..activity import Activity
+from ..arrays import NEVER, Array
+from ..engine import Simulation
+from ..formats import FLAG, UNUSED, Field, Format
+from ..kernels import record, records, state
+from ..mail import Mail
+from ..phases import Ending
+from ..rounds import NoWatch, Watched
+from ..state.forest import Branches
 
-_BUSY = Format({"busy": FLAG}, value="busy", semiring="max_first", combine=True)
-_STOP = Format({"stop": FLAG})
+_NODE = record("end busy_children stops_in", is_busy=bool)
+_IS_BUSY, _NEWS = range(2)
+
+
+@state
+class _Detector(NamedTuple):
+    """``end`` is a node's bound on the phase, and ``stops_in`` the round in which it passes on "stop".
+
+    A bit on its way up says whether the subtree is busy. One on its way down is "stop".
+    """
+
+    tree: Branches
+    nodes: Any
+    mail: Mail
+
+    def send(self, round: int, activity: Activity) -> None:
+        listed, activity.length[0] = activity.length[0], 0
+        for i in range(listed):
+            node = activity.listed[i]
+            activity.nodes[node].is_listed = False
+            if self.act(node, round, activity):
+                activity.look_at(node)
+
+    def act(self, node: int, round: int, activity: Activity) -> bool:
+        """Send what a node has to, and say whether to look at it again in the next round."""
+        own, branch, work = self.nodes[node], self.tree.nodes[node], activity.nodes[node]
+        if not own.stops_in:
+            if branch.level < 0 or max(round + branch.level, branch.depth + 1) + branch.depth > own.end:
+                return False  # It could no longer end the phase before its bound.
+            is_busy = work.busy_until >= round or own.busy_children > 0
+            if branch.level > 0 and is_busy != own.is_busy:
+                own.is_busy = is_busy
+                self.signal(branch.up, is_busy, work.news)
+            if branch.level > 0 or is_busy or branch.depth < 0:
+                return round <= work.busy_until <= round + 1
+            if round <= branch.depth:
+                return True
+            own.stops_in = round
+        if own.stops_in == round:
+            own.end = round - 1 + branch.depth - branch.level
+            for link in range(self.tree.link_start[node], self.tree.link_start[node + 1]):
+                if self.tree.is_child[link]:
+                    self.signal(link, False, work.news)
+        return False
+
+    def signal(self, link: int, is_busy: bool, news: int) -> None:
+        self.mail.post(link, (1 if is_busy else 0, min(news, self.mail.largest[_NEWS])))
+
+    def receive(self, round: int, activity: Activity) -> None:
+        mail = self.mail
+        for entry in range(mail.arrived()):
+            node = mail.receiver[entry]
+            if mail.host[mail.sender(entry)] == self.tree.nodes[node].parent:
+                self.nodes[node].stops_in = round + 1
+            else:
+                self.nodes[node].busy_children += 1 if mail.field(entry, _IS_BUSY) else -1
+            activity.tell(node, mail.field(entry, _NEWS))
+            activity.look_at(node)
 
 
 class Silence(Ending):
-    """At agreed rounds, nodes that are still at work say so up the tree.
+    """A phase ends when it is found to be over, or at a bound that the nodes know, whichever is sooner.
 
-    A root that hears nothing sends "stop" down. With a tree of depth d, the checks
-    are ``max(2d, a quarter of the time so far)`` apart and the verdict takes 2d
-    rounds. If the nodes know a ``bound`` on the phase, they skip the checks that
-    could not end it sooner.
+    ``bounds`` is 0 for a node that rests. With ``news``, the signals also spread the largest
+    ``Activity.news``, and then take ``kind_bits`` more.
     """
 
-    control_bits = 1
+    reserved_bits = 1
 
-    def __init__(self, tree: Forest, bound: Array | int) -> None:
-        self._tree = tree
-        self._end = np.where(tree.members & (tree.depth > 0), bound, 0)
-        self._heard = np.zeros(len(self._end), np.int64)  # The last check that a node knows to have failed.
-        self._check = np.zeros(len(self._end), np.int64)  # By depth: the round of the latest check.
-        self._reporting = self._stopping = NOBODY
-        # Components of one depth share a timetable. It holds their roots.
-        self._checks: dict[int, list[Array]] = {}
-        self._verdicts: dict[int, list[Array]] = {}
-        for roots in tree.roots_by_depth:
-            depth = int(tree.depth[roots[0]])
-            self._plan(roots, depth + depth // 4 + 2)
+    def __init__(self, tree: Branches, bounds: Array, news: Field = UNUSED, kind_bits: int = 0) -> None:
+        self._tree, self._bounds = tree, bounds
+        self._news, self._kind_bits = news, kind_bits
 
-    def _plan(self, roots: Array, round: int) -> None:
-        roots = roots[self._end[roots] >= round + 2 * self._tree.depth[roots]]
-        if len(roots):
-            self._checks.setdefault(round, []).append(roots)
-
-    def send(self, round: int, protocol: Protocol, batches: Sequence[Batch]) -> Sequence[Batch]:
-        if round in self._verdicts:
-            for roots in self._verdicts.pop(round):
-                self._decide(roots, round)
-        if round in self._checks:
-            self._open_checks(round, np.concatenate([protocol.waiting(), *(b.channel.host[b.ports] for b in batches)]))
-        control = []
-        if count := len(self._reporting):
-            control.append(Batch(self._tree.up, _BUSY, self._reporting, np.ones((count, 1), np.int64)))
-        if count := len(self._stopping):
-            control.append(Batch(self._tree.down, _STOP, self._stopping, np.ones((count, 1), np.int64)))
-        self._reporting = self._stopping = NOBODY
-        return control
-
-    def _open_checks(self, round: int, busy: Array) -> None:
-        for roots in self._checks.pop(round):
-            depth = int(self._tree.depth[roots[0]])
-            self._check[depth] = round
-            self._verdicts.setdefault(round + depth, []).append(roots)
-        depth_of = self._tree.depth[busy]
-        busy = np.unique(busy[(self._check[depth_of] == round) & (self._end[busy] >= round + 2 * depth_of)])
-        self._heard[busy] = round
-        self._reporting = np.concatenate([self._reporting, busy])
-
-    def _decide(self, roots: Array, round: int) -> None:
-        depth = int(self._tree.depth[roots[0]])
-        check = round - depth
-        quiet = self._heard[roots] != check
-        self._end[roots[quiet]] = round + depth - 1
-        self._stopping = np.concatenate([self._stopping, roots[quiet]])
-        self._plan(roots[~quiet], check + max(2 * depth, check // 4))
-
-    def receive(self, inbox: Inbox) -> None:
-        nodes = inbox.receiver
-        if inbox.batch.format is _STOP:
-            self._end[nodes] = self._tree.below[nodes] + inbox.round
-            self._stopping = nodes
-        else:
-            check = self._check[self._tree.depth[nodes]]
-            self._reporting = nodes[self._heard[nodes] != check]
-            self._heard[nodes] = check
-
-    def alarm(self, round: int) -> int:
-        return min((*self._checks, *self._verdicts), default=NEVER)
+    def watch(self, sim: Simulation) -> Any:
+        rows = self._tree.nodes
+        self._bounds = self._bounds * (rows["depth"] != 0)  # A node on its own waits for nobody.
+        may_end_sooner = self._bounds > 2 * np.maximum(rows["depth"], 0)
+        if not np.count_nonzero(may_end_sooner):
+            return NoWatch()
+        format = Format({"busy": FLAG, "news": self._news})
+        mail = sim.mail(sim.direct, format, 2 * sim.net.n, kind_bits=self._kind_bits, control=True)
+        nodes = records(_NODE, sim.net.n, end=self._bounds)
+        self._bounds = nodes["end"]
+        sim.keep_busy((may_end_sooner & (rows["level"] == 0)).nonzero()[0], 0)
+        return Watched(_Detector(self._tree, nodes, mail))
 
     def rounds(self) -> Array:
-        return self._end
+        return np.where((self._tree.nodes["level"] < 0) & (self._bounds == NEVER), 0, self._bounds)

@@ -1,21 +1,23 @@
-"""Leader election and a breadth-first spanning tree in each component, in O(D) rounds."""
+"""Leader election and a breadth-first spanning tree in each component, in 3d + 2 rounds for depth d."""
 
-from __future__ import annotations
-
-from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import NEVER, NOBODY, Array, kernel
+from ..activity import Activity
+from ..arrays import NEVER, Array
 from ..engine import Simulation
 from ..formats import Field, Format
-from ..messages import Batch, Inbox
-from ..phases import Ending, Protocol, Scheduled
-from ..state.forest import Forest
+from ..kernels import record, records, state
+from ..mail import Mail
+from ..phases import Ending, Scheduled
+from ..state.forest import Branches, Forest, no_branches
+from ..state.lists import NodeList, node_list
 from .termination import Silence
 
-_KIND = Field(2)
 _JOIN, _ECHO, _DONE = range(3)
+_KIND, _WAVE, _DETAIL = range(3)
+_NODE = record("unheard deepest end", is_listed=bool)
 
 
 class Tree(Forest):
@@ -23,11 +25,11 @@ class Tree(Forest):
 
     def after(self, rounds: Array | int) -> Ending:
         """End a phase after a number of rounds that the members know."""
-        return Scheduled(np.where(self.members & (self.net.degree > 0), rounds, 0))
+        return Scheduled(self.members * rounds)
 
     def when_quiet(self, bound: Array | int = NEVER) -> Ending:
         """End a phase once it is found to be over, or after ``bound`` rounds."""
-        return Silence(self, bound)
+        return Silence(self.branches, self.members * bound)
 
 
 def scramble(ids: Array, bits: int) -> Array:
@@ -39,155 +41,107 @@ def scramble(ids: Array, bits: int) -> Array:
     return ids
 
 
-def spanning_tree(sim: Simulation, root: int | None = None) -> Tree:
-    """Span the component of ``root``, or every component from a leader that it elects."""
-    election = _Election(sim, np.arange(sim.net.n) if root is None else np.array([root]))
-    sim.run("spanning tree", election, Scheduled(election.end))
-    members = election.depth >= 0
-    return Tree(sim.net, election.parent, election.level, np.maximum(election.depth, 0), members)
+def spanning_tree(sim: Simulation, root: int | None = None, wave: int = 0) -> Tree:
+    """Span the component of ``root``, which hands ``wave`` to all of it, or every component from a leader."""
+    growth = start_growth(sim, root, wave)
+    sim.run("spanning tree", growth, Scheduled(growth.nodes["end"]))
+    return growth.as_tree(sim)
 
 
-class _Election(Protocol):
-    """Candidates flood their names, and a node joins the best wave that has reached it.
+def tree_format(sim: Simulation) -> Format:
+    """The detail is the sender's parent in a join, the deepest level in an echo, and at last the depth."""
+    return Format({"kind": Field(2), "wave": sim.net.id, "detail": sim.net.id})
 
-    Two rounds after joining, a node knows its children; it echoes once they all have.
-    Only the best wave can echo home, and its root then floods the depth.
+
+def start_growth(sim: Simulation, root: int | None, wave: int, kind_bits: int = 0) -> "Growth":
+    net, format, tree = sim.net, tree_format(sim), no_branches(sim.net)
+    candidates = net.nodes if root is None else np.array([root])
+    nodes = records(_NODE, net.n)
+    tree.nodes["wave"][candidates] = scramble(candidates, net.id.bits) if root is None else wave
+    tree.nodes["level"][candidates], nodes["is_listed"][candidates] = 0, True
+    joins = sim.mail(sim.neighbours, format, net.n, kind_bits=kind_bits, work=False)
+    notes = sim.mail(sim.direct, format, net.n, kind_bits=kind_bits, work=False)
+    return Growth(tree, nodes, node_list(net.n, candidates), joins, notes)
+
+
+@state
+class Growth(NamedTuple):
+    """Candidates flood their waves, and a node joins the least that has reached it.
+
+    Two rounds after joining, a node knows its children; it echoes once none of them is
+    ``unheard``. Only the least wave can echo home, and its root then sends the depth down.
     """
 
-    def __init__(self, sim: Simulation, candidates: Array) -> None:
-        n, id = sim.net.n, sim.net.id
-        self._sim = sim
-        self._join = Format({"kind": _KIND, "leader": id, "parent": id})
-        self._echo = Format({"kind": _KIND, "leader": id, "depth": id})
-        self._done = Format({"kind": _KIND, "depth": id})
-        self.parent, self.level, self.depth = np.full(n, -1), np.full(n, -1), np.full(n, -1)
-        self.end = np.zeros(n, np.int64)
-        self._leader = np.full(n, NEVER)
-        self._leader[candidates] = scramble(candidates, id.bits)
-        self.level[candidates] = 0
-        self._unheard = np.zeros(n, np.int64)  # Children yet to echo; -1 once the node itself has.
-        self._deepest = np.zeros(n, np.int64)
-        self._roots = np.empty(n, np.int64)
-        self._joining, self._joined, self._settled = candidates, NOBODY, NOBODY
-        self._echoed = self._telling = NOBODY
+    tree: Branches
+    nodes: Any
+    listed: NodeList
+    joins: Mail
+    notes: Mail
 
-    def send(self, round: int) -> Sequence[Batch]:
-        sim, batches, joining = self._sim, [], self._joining
-        due = [nodes for nodes in (self._settled, self._echoed) if len(nodes)]
-        self._settled, self._joined, self._joining, self._echoed = self._joined, joining, NOBODY, NOBODY
-        if len(joining):
-            payload = _join_messages(joining, self._leader, self.parent, np.empty((len(joining), 3), np.int64))
-            batches.append(Batch(sim.neighbours, self._join, joining, payload))
-        if due:
-            ready = np.concatenate(due)
-            ready.sort()
-            payload = np.empty((len(ready), 3), np.int64)
-            count, complete = _echo_messages(
-                ready, round, self._leader, self.parent, self.level, self._unheard, self._deepest, payload, self._roots
-            )
-            if complete:
-                roots = self._roots[:complete]
-                self.depth[roots] = self._deepest[roots]
-                self.end[roots] = (round - 1 + self.depth[roots]) * (self.depth[roots] > 0)
-                self._telling = np.append(self._telling, roots)
-            if count:
-                batches.append(sim.unicast(self._echo, ready[:count], self.parent[ready[:count]], payload[:count]))
-        if len(telling := self._telling):
-            self._telling = NOBODY
-            payload = self._done.pack(len(telling), _DONE, self.depth[telling])
-            batches.append(Batch(sim.neighbours, self._done, telling, payload))
-        return batches
+    def mails(self) -> tuple[Mail, ...]:
+        return self.joins, self.notes
 
-    def receive(self, inbox: Inbox) -> None:
-        (_, format, senders, payload), nodes = inbox.batch, inbox.receiver
-        if format is self._echo:
-            _hear_echoes(inbox.message, nodes, payload, self._leader, self._unheard, self._deepest)
-            self._echoed = nodes
-            return
-        fresh = np.empty(len(nodes), np.int64)
-        heard = inbox.message, nodes, senders, payload, inbox.round, fresh, self.parent, self.level
-        if format is self._join:
-            self._joining = fresh = fresh[: _hear_joins(*heard, self._leader, self._unheard, self._deepest)]
-        else:
-            self._telling = fresh = fresh[: _hear_depth(*heard, self.depth, self.end)]
-        fresh.sort()
+    def send(self, round: int, activity: Activity) -> bool:
+        for i in range(self.listed.restart()):
+            node = self.listed.at(i)
+            own, branch = self.nodes[node], self.tree.nodes[node]
+            own.is_listed = False
+            if round == branch.level + 1:
+                self.announce_parent(node)
+            if round < branch.level + 3:
+                self.wake(node)
+            elif branch.depth >= 0 or (own.unheard == 0 and branch.parent < 0):
+                self.pass_depth_on(node, round)
+                activity.look_at(node)
+            elif own.unheard == 0:
+                own.unheard = -1
+                self.notes.post(branch.up, (_ECHO, branch.wave, own.deepest))
+        return True
+
+    def announce_parent(self, node: int) -> None:
+        branch = self.tree.nodes[node]
+        branch.up = self.tree.link(node, branch.parent)
+        for link in range(self.tree.link_start[node], self.tree.link_start[node + 1]):
+            self.tree.is_child[link] = False
+        self.joins.post(node, (_JOIN, branch.wave, branch.parent if branch.parent >= 0 else node))
+
+    def pass_depth_on(self, node: int, round: int) -> None:
+        own, branch = self.nodes[node], self.tree.nodes[node]
+        if branch.parent < 0:
+            branch.depth = own.deepest
+        own.end = round - 1 + branch.depth - branch.level
+        for link in range(self.tree.link_start[node], self.tree.link_start[node + 1]):
+            if self.tree.is_child[link]:
+                self.notes.post(link, (_DONE, branch.wave, branch.depth))
+
+    def receive(self, round: int, activity: Activity) -> bool:
+        for entry in range(self.joins.arrived()):
+            node, sender, wave = self.joins.receiver[entry], self.joins.sender(entry), self.joins.field(entry, _WAVE)
+            own, branch = self.nodes[node], self.tree.nodes[node]
+            if wave < branch.wave or (wave == branch.wave and branch.level == round and sender < branch.parent):
+                branch.wave, branch.parent, branch.level, own.deepest, own.unheard = wave, sender, round, round, 0
+                self.wake(node)
+            elif wave == branch.wave and self.joins.field(entry, _DETAIL) == node:
+                own.unheard += 1
+                self.tree.is_child[self.tree.link(node, sender)] = True
+        for entry in range(self.notes.arrived()):
+            node, detail = self.notes.receiver[entry], self.notes.field(entry, _DETAIL)
+            own, branch = self.nodes[node], self.tree.nodes[node]
+            if self.notes.field(entry, _WAVE) == branch.wave:
+                if self.notes.field(entry, _KIND) == _DONE:
+                    branch.depth = detail
+                else:
+                    own.unheard, own.deepest = own.unheard - 1, max(own.deepest, detail)
+                self.wake(node)
+        return True
+
+    def wake(self, node: int) -> None:
+        if not self.nodes[node].is_listed:
+            self.nodes[node].is_listed = True
+            self.listed.add(node)
 
     def alarm(self, round: int) -> int:
-        return round + 1 if len(self._settled) or len(self._joined) else NEVER
+        return round + 1 if self.listed.size() else NEVER
 
-
-@kernel
-def _join_messages(nodes: Array, leader: Array, parent: Array, payload: Array) -> Array:
-    for i in range(len(nodes)):
-        node = nodes[i]
-        payload[i, 0], payload[i, 1], payload[i, 2] = _JOIN, leader[node], parent[node] if parent[node] >= 0 else node
-    return payload
-
-
-@kernel
-def _hear_joins(
-    message: Array, receiver: Array, sender: Array, payload: Array, round: int, fresh: Array,
-    parent: Array, level: Array, leader: Array, unheard: Array, deepest: Array,
-) -> int:  # fmt: skip
-    count = 0
-    for i in range(len(message)):
-        node, wave = receiver[i], payload[message[i], 1]
-        if wave < leader[node]:
-            if level[node] != round:
-                fresh[count] = node
-                count += 1
-            leader[node], parent[node], unheard[node] = wave, sender[message[i]], 0
-            level[node] = deepest[node] = round
-        elif wave == leader[node] and payload[message[i], 2] == node:
-            unheard[node] += 1
-    return count
-
-
-@kernel
-def _hear_echoes(
-    message: Array, receiver: Array, payload: Array, leader: Array, unheard: Array, deepest: Array
-) -> None:
-    for i in range(len(message)):
-        node = receiver[i]
-        if payload[message[i], 1] == leader[node]:
-            unheard[node] -= 1
-            deepest[node] = max(deepest[node], payload[message[i], 2])
-
-
-@kernel
-def _echo_messages(
-    nodes: Array, round: int, leader: Array, parent: Array, level: Array, unheard: Array, deepest: Array,
-    payload: Array, roots: Array,
-) -> tuple[int, int]:  # fmt: skip
-    """Of the nodes whose subtree is complete, move the roots to ``roots`` and the rest to the front. Count both."""
-    count = complete = 0
-    for i in range(len(nodes)):
-        node = nodes[i]
-        if unheard[node] or level[node] + 3 > round:
-            continue
-        unheard[node] = -1
-        if parent[node] < 0:
-            roots[complete] = node
-            complete += 1
-        else:
-            nodes[count] = node
-            payload[count, 0], payload[count, 1], payload[count, 2] = _ECHO, leader[node], deepest[node]
-            count += 1
-    return count, complete
-
-
-@kernel
-def _hear_depth(
-    message: Array, receiver: Array, sender: Array, payload: Array, round: int, fresh: Array,
-    parent: Array, level: Array, depth: Array, end: Array,
-) -> int:  # fmt: skip
-    count = 0
-    for i in range(len(message)):
-        node = receiver[i]
-        if parent[node] == sender[message[i]]:
-            depth[node] = payload[message[i], 1]
-            end[node] = round + depth[node] - level[node]
-            if depth[node] > level[node]:
-                fresh[count] = node
-                count += 1
-    return count
+    def as_tree(self, sim: Simulation) -> Tree:
+        return Tree(sim.net, self.tree, self.tree.nodes["depth"] >= 0)

@@ -6,68 +6,113 @@ The split is only storage: pairs come out in exact order.
 """
 
 import math
+from typing import Any, NamedTuple
 
-from ..arrays import Array, kernel
+import numpy as np
 
-BASE, ROOM, HOT, COLD, PIVOT, PIVOT_TIE = range(6)  # A node's row. The front has the pairs up to the pivot.
-COLUMNS = 6
+from ..arrays import Array
+from ..kernels import inlined, record, records, state
+from ..memory import Memory
+from .lists import NodeList, node_list
+
+REGION = record("first room front back pivot pivot_tie")
+"""``front`` and ``back`` count the pairs at either end. The front has those up to the pivot."""
+
+_TOTALS = record("used wanted held")
 _FEW = 8
 
 
-@kernel
-def relocate(rows: Array, arena: Array, node: int, base: int, room: int) -> None:
-    """Move a node's pairs to a larger region."""
-    old, end = rows[node, BASE], rows[node, BASE] + rows[node, ROOM]
-    for column in range(2):
-        for at in range(rows[node, HOT]):
-            arena[base + at, column] = arena[old + at, column]
-        for at in range(1, rows[node, COLD] + 1):
-            arena[base + room - at, column] = arena[end - at, column]
-    rows[node, BASE], rows[node, ROOM] = base, room
+@inlined
+def _is_less(first: int, second: int, other_first: int, other_second: int) -> bool:
+    return first < other_first or (first == other_first and second < other_second)
 
 
-@kernel
-def _insert(arena: Array, base: int, at: int, first: int, second: int) -> None:
-    while at > base and arena[at - 1, 0] <= first and (arena[at - 1, 0] < first or arena[at - 1, 1] < second):
-        arena[at, 0], arena[at, 1] = arena[at - 1, 0], arena[at - 1, 1]
-        at -= 1
-    arena[at, 0], arena[at, 1] = first, second
+@state
+class Agenda(NamedTuple):
+    regions: Any
+    arena: Array
+    totals: Any
+    pending: NodeList
+    """The nodes that hold any pair."""
 
+    def held(self, node: int) -> int:
+        return self.regions[node].front + self.regions[node].back
 
-@kernel
-def push(rows: Array, arena: Array, node: int, first: int, second: int) -> None:
-    """Add a pair to a region that has room."""
-    base, hot, pivot = rows[node, BASE], rows[node, HOT], rows[node, PIVOT]
-    at = base + rows[node, ROOM] - rows[node, COLD] - 1
-    if first > pivot or (first == pivot and second > rows[node, PIVOT_TIE]):
+    def make_room(self, node: int) -> bool:
+        """Make sure that a node can take a pair, by moving it to a larger region. False if the arena is full."""
+        region, totals, arena = self.regions[node], self.totals[0], self.arena
+        if self.held(node) < region.room:
+            return True
+        base, room = totals.used, max(2, 2 * region.room)
+        totals.wanted = base + room
+        if base + room > len(arena):
+            return False
+        for column in range(2):
+            for at in range(region.front):
+                arena[base + at, column] = arena[region.first + at, column]
+            for at in range(1, region.back + 1):
+                arena[base + room - at, column] = arena[region.first + region.room - at, column]
+        region.first, region.room, totals.used = base, room, base + room
+        return True
+
+    def push(self, node: int, first: int, second: int) -> None:
+        region, arena = self.regions[node], self.arena
+        if not self.held(node):
+            self.pending.add(node)
+        self.totals[0].held += 1
+        base, front, at = region.first, region.front, region.first + region.room - region.back - 1
+        if _is_less(region.pivot, region.pivot_tie, first, second):
+            arena[at, 0], arena[at, 1] = first, second
+            region.back += 1
+        elif front * front > 64 * (region.back + _FEW):  # Too long to keep sorted: start over.
+            arena[at, 0], arena[at, 1] = first, second
+            for i in range(1, front + 1):
+                arena[at - i, 0], arena[at - i, 1] = arena[base + front - i, 0], arena[base + front - i, 1]
+            region.front, region.back, region.pivot = 0, region.back + front + 1, -1
+        else:
+            self.sort_in(base, base + front, first, second)
+            region.front += 1
+
+    def pop(self, node: int) -> tuple[int, int]:
+        """Take the least pair of a node that has one, and any copies of it."""
+        region, arena = self.regions[node], self.arena
+        if not region.front:
+            self.refill(region)
+        at = region.first + region.front - 1
+        first, second = arena[at, 0], arena[at, 1]
+        while at > region.first and arena[at - 1, 1] == second and arena[at - 1, 0] == first:
+            at -= 1
+        self.totals[0].held -= region.first + region.front - at
+        region.front = at - region.first
+        return first, second
+
+    def sort_in(self, base: int, at: int, first: int, second: int) -> None:
+        arena = self.arena
+        while at > base and _is_less(arena[at - 1, 0], arena[at - 1, 1], first, second):
+            arena[at, 0], arena[at, 1] = arena[at - 1, 0], arena[at - 1, 1]
+            at -= 1
         arena[at, 0], arena[at, 1] = first, second
-        rows[node, COLD] += 1
-    elif hot * hot > 64 * (rows[node, COLD] + _FEW):  # Too long to keep sorted: start over.
-        arena[at, 0], arena[at, 1] = first, second
-        for back in range(1, hot + 1):
-            arena[at - back, 0], arena[at - back, 1] = arena[base + hot - back, 0], arena[base + hot - back, 1]
-        rows[node, COLD] += hot + 1
-        rows[node, HOT], rows[node, PIVOT] = 0, -1
-    else:
-        _insert(arena, base, base + hot, first, second)
-        rows[node, HOT] += 1
 
-
-@kernel
-def refill(rows: Array, arena: Array, node: int) -> None:
-    """Fill an empty front with the pairs up to the least of some samples, or with all if they are few."""
-    base, cold = rows[node, BASE], rows[node, COLD]
-    end = base + rows[node, ROOM]
-    start, few = end - cold, cold <= _FEW
-    pivot, tie = arena[start, 0], arena[start, 1]
-    for at in range(start, end, 1 if few else int(1.5 * math.sqrt(cold))):
-        if (arena[at, 0] < pivot or (arena[at, 0] == pivot and arena[at, 1] < tie)) != few:
-            pivot, tie = arena[at, 0], arena[at, 1]
-    hot = 0
-    for at in range(start, end):
-        if arena[at, 0] <= pivot and (arena[at, 0] < pivot or arena[at, 1] <= tie):
+    def refill(self, region: Any) -> None:
+        """Fill an empty front with the pairs up to the least of some samples, or with all if they are few."""
+        arena, base, back, end = self.arena, region.first, region.back, region.first + region.room
+        start, few = end - back, back <= _FEW
+        pivot, tie = arena[start, 0], arena[start, 1]
+        for at in range(start, end, 1 if few else int(1.5 * math.sqrt(back))):
+            if _is_less(arena[at, 0], arena[at, 1], pivot, tie) != few:
+                pivot, tie = arena[at, 0], arena[at, 1]
+        front = 0
+        for at in range(start, end):
             first, second = arena[at, 0], arena[at, 1]
-            arena[at, 0], arena[at, 1] = arena[start + hot, 0], arena[start + hot, 1]
-            _insert(arena, base, base + hot, first, second)
-            hot += 1
-    rows[node, HOT], rows[node, COLD], rows[node, PIVOT], rows[node, PIVOT_TIE] = hot, cold - hot, pivot, tie
+            if first <= pivot and (first < pivot or second <= tie):
+                arena[at, 0], arena[at, 1] = arena[start + front, 0], arena[start + front, 1]
+                self.sort_in(base, base + front, first, second)
+                front += 1
+        region.front, region.back, region.pivot, region.pivot_tie = front, back - front, pivot, tie
+
+    def grown(self, memory: Memory) -> "Agenda":
+        return self._replace(arena=memory.grown(self.arena, self.totals[0]["wanted"], "unannounced distances"))
+
+
+def empty_agenda(n: int) -> Agenda:
+    return Agenda(records(REGION, n), np.empty((4 * n + 1024, 2), np.int64), records(_TOTALS), node_list(n))

@@ -1,56 +1,68 @@
 """What a node knows of the spanning tree of its component."""
 
-from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..arrays import Array, run_starts
-from ..channel import Channel
-from ..network import Network
+from ..arrays import NEVER, Array
+from ..kernels import record, state
+from ..network import Network, find_link
+
+BRANCH = record("parent up level depth wave")
+_OFF_THE_TREE = np.array([(-1, -1, -1, -1, NEVER)], BRANCH)
 
 
-@dataclass(frozen=True)
+@state
+class Branches(NamedTuple):
+    """The trees, as kernels see them.
+
+    Attributes
+    ----------
+    nodes
+        By node: its ``parent``, the link ``up`` to it, its ``level`` and its tree's ``depth``, each -1
+        if there is none; and the ``wave``, a number that the root gave to all of its tree.
+    is_child
+        By directed link: whether it leads to a child.
+    """
+
+    nodes: Any
+    is_child: Array
+    link_start: Array
+    link_head: Array
+
+    def link(self, node: int, neighbour: int) -> int:
+        return find_link(self.link_start, self.link_head, node, neighbour)
+
+
+def no_branches(net: Network) -> Branches:
+    return Branches(_OFF_THE_TREE.repeat(net.n), np.zeros(len(net.link_head), bool), net.link_start, net.link_head)
+
+
 class Forest:
     """A rooted tree in each component that takes part.
 
-    A node knows its ``parent`` (-1 for none), its children, its ``level`` (-1 off the
-    tree) and the ``depth`` of its tree. The ``members`` are the nodes of those
-    components: they keep time by the depth, whether or not the tree reaches them.
+    The ``members`` are the nodes of those components. They keep time by the ``depth``, whether or
+    not the tree reaches them.
     """
 
-    net: Network
-    parent: Array
-    level: Array
-    depth: Array
-    members: Array
+    def __init__(self, net: Network, branches: Branches, members: Array) -> None:
+        self.net, self.branches, self.members = net, branches, members
+        self.parent, self.level = branches.nodes["parent"], branches.nodes["level"]
+        self.depth = np.maximum(branches.nodes["depth"], 0)
 
     @cached_property
     def roots(self) -> Array:
-        return np.flatnonzero(self.members & (self.level == 0))
-
-    @cached_property
-    def roots_by_depth(self) -> list[Array]:
-        roots = self.roots[np.argsort(self.depth[self.roots], kind="stable")]
-        return np.split(roots, np.flatnonzero(run_starts(self.depth[roots])))[1:]
-
-    @cached_property
-    def below(self) -> Array:
-        """How many levels there are under each node's own."""
-        return self.depth - self.level
-
-    @cached_property
-    def up(self) -> Channel:
-        children = np.flatnonzero(self.parent >= 0)
-        return Channel.along(self.net.between(children, self.parent[children]))
-
-    @cached_property
-    def down(self) -> Channel:
-        children = np.flatnonzero(self.parent >= 0)
-        return Channel.along(self.net.between(self.parent[children], children))
+        return (self.members & (self.level == 0)).nonzero()[0]
 
     def only(self, members: Array) -> Self:
-        """Return the tree of the components that go on, while the others rest."""
-        members = members & self.members
-        return self if np.array_equal(members, self.members) else replace(self, members=members)
+        """Return the trees of the components that go on, while the others rest."""
+        return type(self)(self.net, self.branches, members & self.members)
+
+    def along(self, previous: Array, index: Array, hops: int) -> Self:
+        """Return a path as a tree for the same members. Its nodes do not know their children."""
+        branches, nodes = no_branches(self.net), np.flatnonzero(previous >= 0)
+        rows = branches.nodes
+        rows["parent"], rows["level"], rows["depth"] = previous, index, hops * self.members
+        rows["up"][nodes] = self.net.link_between(nodes, previous[nodes])
+        return type(self)(self.net, branches, self.members)

@@ -2,14 +2,78 @@
 
 from __future__ import annotations
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from ..arrays import NEVER, NOBODY, Array, kernel, offsets, raw
+from ..arrays import NEVER, NOBODY, Array, offsets, raw
 from ..engine import Simulation
+from ..kernels import kernel, record, records, state
+from ..memory import Memory
 from ..network import infinity
 
 _EMPTY = -1
 _PURPOSE = "tables of distances"
+_SHAPE = record("nodes filled unknown")
+
+
+@state
+class Table(NamedTuple):
+    """The slots of all labels, as kernels see them. The last slot stands for every missing label.
+
+    A dense table has a ``row`` of slots for each key. A hash table has the ``code`` of the label in
+    each slot instead. ``bits`` holds the values raw, and ``parent`` and ``tag`` are empty if not wanted.
+    """
+
+    layout: Any
+    code: Array
+    row: Array
+    bits: Array
+    parent: Array
+    tag: Array
+
+    def slot(self, node: int, key: int) -> int:
+        """Return the slot that a label has, or would get. In a dense table, -1 for a foreign key."""
+        nodes = self.layout[0].nodes
+        if len(self.code):
+            return self.probe(key * nodes + node)
+        return self.row[key] * nodes + node if 0 <= key < len(self.row) and self.row[key] >= 0 else -1
+
+    def probe(self, code: int) -> int:
+        mask = len(self.code) - 1
+        slot = (((code * 0x2545F4914F6CDD1D) & NEVER) >> 28) & mask
+        while self.code[slot] != code and self.code[slot] != _EMPTY:
+            slot = (slot + 1) & mask
+        return slot
+
+    def claim(self, slot: int, node: int, key: int) -> bool:
+        """Make a slot a label's own. False if the table must grow first."""
+        layout = self.layout[0]
+        if len(self.code) and self.code[slot] == _EMPTY:
+            if 2 * layout.filled >= len(self.code):
+                return False
+            self.code[slot] = key * layout.nodes + node
+            layout.filled += 1
+        return True
+
+    def resized(self, memory: Memory, slots: int, *, hashed: bool, parents: bool, tags: bool) -> Table:
+        memory.expect(slots * (8 + 8 * hashed + 4 * parents + 8 * tags), _PURPOSE)
+        return self._replace(
+            code=memory.array(slots, _PURPOSE, _EMPTY) if hashed else NOBODY,
+            bits=memory.array(slots + 1, _PURPOSE, self.layout[0]["unknown"]),
+            parent=memory.array(slots + 1, _PURPOSE, -1, np.int32) if parents else np.empty(0, np.int32),
+            tag=memory.array(slots + 1, _PURPOSE, 0) if tags else NOBODY,
+        )
+
+    def grown(self, memory: Memory) -> Table:
+        slots = len(self.code)
+        if not 0 < slots <= 2 * self.layout[0]["filled"]:
+            return self
+        slots *= 4 if slots < 1 << 22 else 2
+        larger = self.resized(memory, slots, hashed=True, parents=len(self.parent) > 0, tags=len(self.tag) > 0)
+        for first in range(0, len(self.code), 1 << 22):  # In pieces, for Ctrl-C.
+            _rehash(self, larger, first, min(first + (1 << 22), len(self.code)))
+        return larger
 
 
 class Labels:
@@ -17,55 +81,45 @@ class Labels:
 
     Given the ``keys``, it is a dense array; otherwise a hash table that grows. That
     is only a matter of storage: a node reads and writes its own entries either way.
-    Values are held raw, and the last slot stands for every missing entry.
     """
 
     def __init__(
-        self, sim: Simulation, dtype: np.dtype | type, *, size: int | None = None, keys: Array | None = None,
-        parents: bool = False, tags: bool = False,
-    ) -> None:  # fmt: skip
+        self,
+        sim: Simulation,
+        dtype: np.dtype | type,
+        *,
+        size: int | None = None,
+        keys: Array | None = None,
+        parents: bool = False,
+        tags: bool = False,
+    ) -> None:
         self._memory, self.dtype = sim.memory, np.dtype(dtype)
         self.size = sim.net.n if size is None else size
-        self._has = parents, tags
         self.infinity = infinity(np.empty(0, dtype))
         self.unknown = int(raw(np.array([self.infinity], dtype))[0])
-        self._keys = None if keys is None else np.unique(keys)
-        self.filled = np.zeros(1, np.int64)
-        self.row = NOBODY
-        if self._keys is None:
-            self._allocate(256)
-        else:
-            self.row = np.full(self._keys.max(initial=0) + 1, _EMPTY)
-            self.row[self._keys] = np.arange(len(self._keys))
-            self._allocate(len(self._keys) * self.size)
-
-    def _allocate(self, slots: int) -> None:
-        parents, tags = self._has
-        hashed, array = self._keys is None, self._memory.array
-        self._memory.expect(slots * (8 + 8 * hashed + 4 * parents + 8 * tags), _PURPOSE)
-        self.code = array(slots, _PURPOSE, _EMPTY) if hashed else NOBODY
-        self.bits = array(slots + 1, _PURPOSE, self.unknown)
-        self.parent = array((slots + 1) * parents, _PURPOSE, -1, np.int32)
-        self.tag = array((slots + 1) * tags, _PURPOSE, 0)
-
-    def grow(self) -> None:
-        """Make room, if this is a hash table that is half full."""
-        if self._keys is None and 2 * self.filled[0] >= len(self.code):
-            used = np.flatnonzero(self.code != _EMPTY)
-            code, old = self.code[used], (self.bits, self.parent, self.tag)
-            self._allocate(len(self.code) * (4 if len(self.code) < 1 << 22 else 2))
-            slots = _rehash(self.code, code, np.empty(len(code), np.int64))
-            for before, after in zip(old, (self.bits, self.parent, self.tag), strict=True):
-                if len(before):
-                    after[slots] = before[used]
+        self._keys, row, slots = None, NOBODY, 256
+        if keys is not None:
+            self._keys = np.unique(keys)
+            row, slots = np.full(self._keys.max(initial=0) + 1, _EMPTY), len(self._keys) * self.size
+            row[self._keys] = np.arange(len(self._keys))
+        empty = Table(records(_SHAPE, nodes=self.size, unknown=self.unknown), NOBODY, row, NOBODY, NOBODY, NOBODY)
+        self.table = empty.resized(sim.memory, slots, hashed=keys is None, parents=parents, tags=tags)
 
     @property
     def value(self) -> Array:
-        return self.bits.view(self.dtype)
+        return self.table.bits.view(self.dtype)
+
+    @property
+    def parent(self) -> Array:
+        return self.table.parent
+
+    @property
+    def tag(self) -> Array:
+        return self.table.tag
 
     def find(self, nodes: Array, keys: Array) -> Array:
         nodes, keys = np.ascontiguousarray(nodes), np.ascontiguousarray(keys)
-        return _find(self.code, self.row, self.size, nodes, keys, np.empty(len(nodes), np.int64))
+        return _find(self.table, nodes, keys, np.empty(len(nodes), np.int64))
 
     def values_at(self, nodes: Array, keys: Array) -> Array:
         return self.value[self.find(nodes, keys)]
@@ -76,23 +130,21 @@ class Labels:
     def offer(self, nodes: Array, keys: Array, values: Array, parents: Array = NOBODY, tags: Array = NOBODY) -> Array:
         """Keep each value that is smaller than the one held, in order. Mark those kept."""
         kept, done = np.zeros(len(nodes), bool), 0
-        columns = [raw(column) for column in (nodes, keys, values.astype(self.dtype, copy=False), parents, tags)]
-        while done < len(nodes):
-            self.grow()
-            done = _offer(
-                self.code, self.row, self.size, self.filled, self.bits, self.parent, self.tag, done, kept, *columns
-            )
+        offers = _Offers(*map(raw, (nodes, keys, values.astype(self.dtype, copy=False), parents, tags)))
+        while (done := _offer(self.table, offers, done, kept)) < len(nodes):
+            self.table = self.table.grown(self._memory)
         return kept
 
     def keys_by_node(self) -> tuple[Array, Array]:
         """Return where each node's keys start, and all keys by node and then by key."""
         if self._keys is None:
-            self._memory.expect(48 * self.filled[0], _PURPOSE)
+            self._memory.expect(48 * self.table.layout[0]["filled"], _PURPOSE)
             keys, nodes = np.divmod(
-                np.sort(self.code[(self.code != _EMPTY) & (self.bits[:-1] != self.unknown)]), self.size
+                np.sort(self.table.code[(self.table.code != _EMPTY) & (self.table.bits[:-1] != self.unknown)]),
+                self.size,
             )
             return offsets(nodes, self.size), keys[np.argsort(nodes, kind="stable")]
-        known = (self.bits[:-1].reshape(len(self._keys), self.size) != self.unknown).T
+        known = (self.table.bits[:-1].reshape(len(self._keys), self.size) != self.unknown).T
         start = np.append(0, np.cumsum(known.sum(axis=1)))
         keys = self._memory.array(start[-1], _PURPOSE)
         step = max(1, (1 << 22) // max(1, len(self._keys)))  # Nodes at a time, to bound the temporaries.
@@ -112,10 +164,12 @@ class Labels:
         """Return, for each key, the nodes that have a label and their values."""
         if self._keys is not None:
             table = self.value[:-1].reshape(len(self._keys), self.size)
-            return [(nodes := np.flatnonzero(table[row] < self.infinity), table[row][nodes]) for row in self.row[keys]]
-        slots = np.flatnonzero(self.bits != self.unknown)
-        slots = slots[np.argsort(self.code[slots])]
-        code = self.code[slots]
+            return [
+                (nodes := np.flatnonzero(table[row] < self.infinity), table[row][nodes]) for row in self.table.row[keys]
+            ]
+        slots = np.flatnonzero(self.table.bits != self.unknown)
+        slots = slots[np.argsort(self.table.code[slots])]
+        code = self.table.code[slots]
         bounds = zip(code.searchsorted(keys * self.size), code.searchsorted((keys + 1) * self.size), strict=True)
         return [(code[first:last] % self.size, self.value[slots[first:last]]) for first, last in bounds]
 
@@ -127,55 +181,45 @@ class Labels:
         return (raw(values) + 1).view(self.dtype)
 
 
-@kernel
-def locate(codes: Array, row: Array, size: int, node: int, key: int) -> int:
-    """Return the slot that a label has, or would get. In a dense table, -1 for a foreign key."""
-    if not len(codes):
-        return row[key] * size + node if 0 <= key < len(row) and row[key] >= 0 else -1
-    return _probe(codes, key * size + node)
+class _Offers(NamedTuple):
+    node: Array
+    key: Array
+    bits: Array
+    parent: Array
+    tag: Array
 
 
 @kernel
-def _probe(codes: Array, code: int) -> int:
-    mask = len(codes) - 1
-    slot = (((int(code) * 0x2545F4914F6CDD1D) & NEVER) >> 28) & mask
-    while codes[slot] != code and codes[slot] != _EMPTY:
-        slot = (slot + 1) & mask
-    return slot
+def _rehash(old: Table, new: Table, first: int, stop: int) -> None:
+    for was in range(first, stop):
+        if old.code[was] != _EMPTY:
+            slot = new.probe(old.code[was])
+            new.code[slot], new.bits[slot] = old.code[was], old.bits[was]
+            if len(old.parent):
+                new.parent[slot] = old.parent[was]
+            if len(old.tag):
+                new.tag[slot] = old.tag[was]
 
 
 @kernel
-def _rehash(codes: Array, old: Array, slots: Array) -> Array:
-    for i in range(len(old)):
-        slots[i] = _probe(codes, old[i])
-        codes[slots[i]] = old[i]
-    return slots
-
-
-@kernel
-def _find(codes: Array, row: Array, size: int, nodes: Array, keys: Array, slots: Array) -> Array:
+def _find(table: Table, nodes: Array, keys: Array, slots: Array) -> Array:
     for i in range(len(nodes)):
-        slots[i] = locate(codes, row, size, nodes[i], keys[i])
+        slots[i] = table.slot(nodes[i], keys[i])
     return slots
 
 
 @kernel
-def _offer(
-    codes: Array, row: Array, size: int, filled: Array, bits: Array, parent: Array, tag: Array, first: int,
-    kept: Array, nodes: Array, keys: Array, values: Array, parents: Array, tags: Array,
-) -> int:  # fmt: skip
-    for i in range(first, len(nodes)):
-        slot = locate(codes, row, size, nodes[i], keys[i])
-        if slot < 0 or values[i] >= bits[slot]:
+def _offer(table: Table, offers: _Offers, first: int, kept: Array) -> int:
+    """Take offers from ``first`` on. Stop, and say where, if the table must grow."""
+    for i in range(first, len(kept)):
+        slot = table.slot(offers.node[i], offers.key[i])
+        if slot < 0 or offers.bits[i] >= table.bits[slot]:
             continue
-        if len(codes) and codes[slot] == _EMPTY:
-            if 2 * filled[0] >= len(codes):
-                return i
-            codes[slot] = keys[i] * size + nodes[i]
-            filled[0] += 1
-        bits[slot], kept[i] = values[i], True
-        if len(parent):
-            parent[slot] = parents[i] if len(parents) else -1
-        if len(tags):
-            tag[slot] = tags[i]
-    return len(nodes)
+        if not table.claim(slot, offers.node[i], offers.key[i]):
+            return i
+        table.bits[slot], kept[i] = offers.bits[i], True
+        if len(table.parent):
+            table.parent[slot] = offers.parent[i] if len(offers.parent) else -1
+        if len(offers.tag):
+            table.tag[slot] = offers.tag[i]
+    return len(kept)

@@ -1,83 +1,99 @@
 """First-in, first-out queues of messages, one for each port."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from ..arrays import Array, kernel
-from ..engine import Simulation
+from ..arrays import Array
+from ..kernels import kernel, record, records, state
+from ..memory import Memory
+from .lists import NodeList, node_list
 
-_FIRST, _LAST = range(2)
-_ACTIVE, _USED, _FREE, _HELD = range(4)
+_ENDS = record("first last")
+_TOTALS = record("used free held")
+_NONE = 0  # Cell 0 is never used, so that empty queues need no memory.
+
+
+@state
+class _Lists(NamedTuple):
+    """Linked lists in a shared pool of cells. ``following`` links a queue, or the free cells."""
+
+    ends: Any
+    items: Array
+    following: Array
+    totals: Any
+    busy: NodeList
+
+    def new_cell(self) -> int:
+        totals = self.totals[0]
+        cell = totals.free
+        if cell != _NONE:
+            totals.free = self.following[cell]
+        else:
+            totals.used += 1
+            cell = totals.used
+        self.following[cell] = _NONE
+        totals.held += 1
+        return cell
+
+    def free_cell(self, cell: int) -> None:
+        totals = self.totals[0]
+        self.following[cell], totals.free = totals.free, cell
+        totals.held -= 1
 
 
 class Queues:
-    """Linked lists in a shared pool, so that a round's time follows what it sends."""
-
-    def __init__(self, sim: Simulation, ports: int, fields: int) -> None:
-        self._memory = sim.memory
-        self._ends = np.full((ports, 2), -1)
-        self._active = np.empty(ports, np.int64)
-        self._pool = np.empty((64, fields + 1), np.int64)  # The last column links the list.
-        self._counts = np.array([0, 0, -1, 0])
+    def __init__(self, memory: Memory, ports: int, fields: int) -> None:
+        cells = np.empty((64, fields), np.int64), np.empty(64, np.int64)
+        self._memory, self._held = memory, 0
+        self._lists = _Lists(records(_ENDS, ports), *cells, records(_TOTALS), node_list(ports))
 
     def push(self, ports: Array, items: Array) -> None:
-        self._pool = self._memory.grown(self._pool, self._counts[_HELD] + len(ports), "queued messages")
-        _push(
-            np.ascontiguousarray(ports), np.ascontiguousarray(items), self._ends, self._active, self._pool, self._counts
-        )
+        self._held += len(ports)
+        if self._held >= len((lists := self._lists).items):
+            grown = (self._memory.grown(part, self._held + 1, "queued messages") for part in lists[1:3])
+            self._lists = _Lists(lists.ends, next(grown), next(grown), lists.totals, lists.busy)
+        if len(ports):
+            _push(self._lists, np.ascontiguousarray(ports), np.ascontiguousarray(items))
 
     def pop(self, most: int) -> tuple[Array, Array]:
         """Take up to ``most`` items from every queue, in the order of the ports."""
-        active, _, _, held = self._counts.tolist()
-        self._active[:active].sort()
-        size = min(held, active * most)
-        ports, items = np.empty(size, np.int64), np.empty((size, self._pool.shape[1] - 1), np.int64)
-        count = _pop(most, self._ends, self._active, self._pool, self._counts, ports, items)
+        cells = self._lists.busy.cells
+        cells[1 : cells[0] + 1].sort()
+        size = min(self._held, int(cells[0]) * most)
+        ports, items = np.empty(size, np.int64), np.empty((size, self._lists.items.shape[1]), np.int64)
+        count = size and _pop(self._lists, most, ports, items)
+        self._held -= count
         return ports[:count], items[:count]
 
 
 @kernel
-def _push(ports: Array, items: Array, ends: Array, active: Array, pool: Array, counts: Array) -> None:
-    link = pool.shape[1] - 1
+def _push(lists: _Lists, ports: Array, items: Array) -> None:
     for i in range(len(ports)):
-        cell = counts[_FREE]
-        if cell >= 0:
-            counts[_FREE] = pool[cell, link]
+        cell, ends = lists.new_cell(), lists.ends[ports[i]]
+        for field in range(items.shape[1]):
+            lists.items[cell, field] = items[i, field]
+        if ends.first == _NONE:
+            ends.first = cell
+            lists.busy.add(ports[i])
         else:
-            cell = counts[_USED]
-            counts[_USED] += 1
-        for field in range(link):
-            pool[cell, field] = items[i, field]
-        pool[cell, link] = -1
-        port = ports[i]
-        if ends[port, _FIRST] < 0:
-            ends[port, _FIRST] = cell
-            active[counts[_ACTIVE]] = port
-            counts[_ACTIVE] += 1
-        else:
-            pool[ends[port, _LAST], link] = cell
-        ends[port, _LAST] = cell
-    counts[_HELD] += len(ports)
+            lists.following[ends.last] = cell
+        ends.last = cell
 
 
 @kernel
-def _pop(most: int, ends: Array, active: Array, pool: Array, counts: Array, ports: Array, items: Array) -> int:
-    link = pool.shape[1] - 1
-    count = remaining = 0
-    for i in range(counts[_ACTIVE]):
-        port = active[i]
-        cell, stop = ends[port, _FIRST], count + most
-        while cell >= 0 and count < stop:
-            ports[count] = port
-            for field in range(link):
-                items[count, field] = pool[cell, field]
+def _pop(lists: _Lists, most: int, ports: Array, items: Array) -> int:
+    count = 0
+    for i in range(lists.busy.restart()):
+        port = lists.busy.at(i)
+        ends, stop = lists.ends[port], count + most
+        while ends.first != _NONE and count < stop:
+            cell, ports[count] = ends.first, port
+            for field in range(items.shape[1]):
+                items[count, field] = lists.items[cell, field]
+            ends.first = lists.following[cell]
+            lists.free_cell(cell)
             count += 1
-            following = pool[cell, link]
-            pool[cell, link], counts[_FREE] = counts[_FREE], cell
-            cell = following
-        ends[port, _FIRST] = cell
-        if cell >= 0:
-            active[remaining] = port
-            remaining += 1
-    counts[_ACTIVE] = remaining
-    counts[_HELD] -= count
+        if ends.first != _NONE:
+            lists.busy.add(port)
     return count

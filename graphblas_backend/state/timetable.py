@@ -28,6 +28,3 @@ class Timetable:
     def alarm(self, round: int) -> int:
         at = bisect_right(self._rounds, round)
         return self._rounds[at] if at < len(self._rounds) else NEVER
-
-    def remaining(self) -> Array:
-        return self._items[self._starts[self._next] :]

@@ -60,5 +60,7 @@ def trace_cycle(G: Any, node: Hashable, weight: Any = "weight", *, mode: str = "
     plan = choose([all_pairs], checked.algorithm, net, request).plan(net, request)
     kept, before = simulate(net, checked, plan, partial(scheme.prepare, request=request))
     second = Plan(f"trace_cycle ({mode})", "as many rounds as the cycle has edges")
-    cycle, after = simulate(net, replace(checked, seed=before.seed), second, partial(kept.trace, node=start))
+    cycle, after = simulate(
+        net, replace(checked, seed=before.seed), second, partial(kept.trace, node=start), follows=True
+    )
     return Recovery(cycle and edges.named(cycle), after.rounds, int(kept.words().max()), before, after)

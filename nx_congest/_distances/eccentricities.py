@@ -19,20 +19,20 @@ def _disconnected(G: Any) -> nx.NetworkXError:
 
 
 def eccentricity(G: Any, v: Any = None, sp: Any = None, weight: Any = None, **options: Any) -> Any:
-    graph = graph_of(G)
-    if sp is not None or not len(graph):  # There is nothing left to simulate.
+    if sp is not None or not len(G):  # There is nothing left to simulate.
         with_defaults(options)
-        return nx.eccentricity(graph, v, sp, weight, backend="networkx")
-    call, nodes = Call(G, weight, options), list(dict.fromkeys(graph.nbunch_iter(v)))
+        return nx.eccentricity(graph_of(G), v, sp, weight, backend="networkx")
+    nodes = list(G) if v is None else [v] if v in G else list(dict.fromkeys(graph_of(G).nbunch_iter(v)))
+    call = Call(G, weight, options)
     numbers = np.array([call.edges.index[node] for node in nodes], np.int64)
     lengths = call.run(
         partial(bellman_ford.eccentricities, apsp=call.options.apsp, nodes=numbers),
-        all_sources=len(nodes) == len(graph),
+        all_sources=len(nodes) == len(G),
     )
     if (lengths >= call.net.infinity).any():
         raise _disconnected(G)
     result = dict(zip(nodes, lengths.tolist(), strict=True))
-    return result[v] if v in graph else result
+    return result[v] if v in G else result
 
 
 def _extreme(

@@ -74,13 +74,3 @@ class Edges:
     def successors(self) -> list[list[tuple[int, Any]]]:
         pairs = list(zip(self.heads.tolist(), self.weights.tolist(), strict=True))
         return [pairs[first:last] for first, last in pairwise(self.start.tolist())]
-
-    @cached_property
-    def predecessors(self) -> list[list[tuple[int, Any]]]:
-        if not self.directed:
-            return self.successors
-        rows: list[list[tuple[int, Any]]] = [[] for _ in self.labels]
-        for u, row in enumerate(self.successors):
-            for v, weight in row:
-                rows[v].append((u, weight))
-        return rows

@@ -56,7 +56,7 @@ def read_edges(G: nx.Graph, weight: Any, *, as_distances: bool = False) -> Edges
     # In a graph that is no view, both ways share one dict of attributes.
     if edges.directed or (type(adjacency) is dict and not by_function):
         return edges
-    return _symmetric(edges, as_distances)
+    return symmetric(edges, or_directed=as_distances)
 
 
 def _call(function: Callable[..., Any], edges: Edges, data: list[Any]) -> list[Any]:
@@ -76,24 +76,40 @@ def _call(function: Callable[..., Any], edges: Edges, data: list[Any]) -> list[A
     return weights
 
 
-def _symmetric(edges: Edges, as_distances: bool) -> Edges:
-    """Give both ways along each undirected edge one weight, or else say that they differ."""
-    tails, heads, weights = edges.tails.tolist(), edges.heads.tolist(), edges.weights.tolist()
-    keys = edges.keys or [None] * len(heads)
-    weight = dict(zip(zip(tails, heads, keys, strict=True), weights, strict=True))
-    backs = [weight.get(arc, math.inf) for arc in zip(heads, tails, keys, strict=True)]
-    if backs == weights:
+def symmetric(edges: Edges, *, or_directed: bool = False) -> Edges:
+    """Give both ways along each undirected edge one weight. If they differ, refuse, or make the graph directed."""
+    weights, opposite = edges.weights, _opposites(edges)
+    backs = weights[opposite]
+    differing = np.flatnonzero((backs != weights) | (opposite < 0))
+    if not len(differing):
         return edges
-    if as_distances:
+    if or_directed:
         return replace(edges, directed=True)
-    tolerance = Fraction(edges.rounding and max(_ROUNDING, 4 * edges.rounding))
-    for at, (there, back) in enumerate(zip(weights, backs, strict=True)):
-        if there != back and (back == math.inf or not tolerance or abs(there - back) > tolerance * max(there, back)):
-            raise ValueError(
-                f"the undirected edge {edges.at(at)!r} has a different weight in each direction, "
-                f"{edges.length(there)} and {edges.length(back)}; make them equal, or use a directed graph"
-            )
-    return replace(edges, weights=np.minimum(edges.weights, np.array(backs, edges.weights.dtype)))
+    tolerance = edges.rounding and max(_ROUNDING, 4 * edges.rounding)
+    there, back = weights[differing], backs[differing]
+    allowed = (
+        np.maximum(there, back) * (Fraction(tolerance) if weights.dtype == object else tolerance) if tolerance else 0
+    )
+    for at in differing[(abs(there - back) > allowed) | (opposite[differing] < 0)][:1]:
+        other = edges.length(backs.item(at)) if opposite[at] >= 0 else math.inf
+        raise ValueError(
+            f"the undirected edge {edges.at(at)!r} has a different weight in each direction, "
+            f"{edges.length(weights.item(at))} and {other}; make them equal, or use a directed graph"
+        )
+    return replace(edges, weights=np.minimum(weights, backs))
+
+
+def _opposites(edges: Edges) -> np.ndarray:
+    """Return the position of each edge as it is listed from its other end, or -1."""
+    if edges.keys is not None:
+        tails, heads = edges.tails.tolist(), edges.heads.tolist()
+        position = {arc: at for at, arc in enumerate(zip(tails, heads, edges.keys, strict=True))}
+        return np.array([position.get(arc, -1) for arc in zip(heads, tails, edges.keys, strict=True)], np.int64)
+    code, wanted = edges.tails * len(edges.labels) + edges.heads, edges.heads * len(edges.labels) + edges.tails
+    order = code.argsort(kind="stable")
+    found = order.take(code.searchsorted(wanted, sorter=order), mode="clip")
+    found[code[found] != wanted] = -1
+    return found
 
 
 def _warn_of_name(weight: Any, data: list[dict[Any, Any]]) -> None:

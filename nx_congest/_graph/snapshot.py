@@ -2,11 +2,13 @@
 
 from collections import UserDict
 from collections.abc import Hashable, Iterator
+from functools import cached_property
 from typing import Any
 
 import networkx as nx
 
 from .edges import Edges
+from .matrix import Matrix, read_matrix
 from .reading import read_edges
 from .stored import version_of
 
@@ -22,6 +24,10 @@ class CongestGraph:
     def __init__(self, graph: nx.Graph, *, stands_in: bool = False) -> None:
         self._graph, self.stands_in = graph, stands_in
 
+    @property
+    def _nodes(self) -> Any:
+        return self._graph
+
     def _edges(self, weight: Any, as_distances: bool) -> Edges:
         return read_edges(self._graph, weight, as_distances=as_distances)
 
@@ -32,43 +38,61 @@ class CongestGraph:
         return bool(self._graph.is_multigraph())
 
     def __len__(self) -> int:
-        return len(self._graph)
+        return len(self._nodes)
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self._graph)
+        return iter(self._nodes)
 
     def __contains__(self, node: Hashable) -> bool:
-        return node in self._graph
+        return node in self._nodes
 
     def __repr__(self) -> str:
-        return f"<congest {self._graph}>"
+        return f"<congest graph with {len(self)} nodes>"
 
 
 class Snapshot(CongestGraph):
-    """A private copy of a graph, which is read once for each weight. :func:`from_networkx` takes one.
+    """A private copy of a graph, which is read once for each weight.
 
-    Calls on a snapshot run on the simulator, unless they say ``backend="networkx"``.
+    :func:`from_networkx` and :func:`from_matrix` take one. Calls on a snapshot run on the
+    simulator, unless they say ``backend="networkx"``.
     """
 
     __module__ = "nx_congest"  # Pickles name it.
 
-    def __init__(self, graph: nx.Graph, weight: Any) -> None:
-        super().__init__(copy_of(graph))
-        self._weight = weight
+    def __init__(self, content: nx.Graph | Matrix, weight: Any) -> None:
+        self._content, self._weight, self.stands_in = content, weight, False
         self._read: dict[Any, Edges] = {}
-        self._edges(weight, False)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"version": 1, "graph": self._graph, "weight": self._weight}
+        content = {"matrix": tuple(self._content)} if isinstance(self._content, Matrix) else {"graph": self._content}
+        return {"version": 1, "weight": self._weight, **content}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         prefix = "" if version_of(state, 1, "snapshot") else "_"
-        super().__init__(state[f"{prefix}graph"])
-        self._weight, self._read = state[f"{prefix}weight"], {}
+        content = Matrix(*state["matrix"]) if "matrix" in state else state[f"{prefix}graph"]
+        Snapshot.__init__(self, content, state[f"{prefix}weight"])
+
+    @cached_property
+    def _graph(self) -> nx.Graph:
+        return self._content.graph() if isinstance(self._content, Matrix) else self._content
+
+    @property
+    def _nodes(self) -> Any:
+        return self._edges("weight", False).index if isinstance(self._content, Matrix) else self._content
+
+    def is_directed(self) -> bool:
+        return self._content.directed if isinstance(self._content, Matrix) else super().is_directed()
+
+    def is_multigraph(self) -> bool:
+        return not isinstance(self._content, Matrix) and super().is_multigraph()
 
     def _edges(self, weight: Any, as_distances: bool) -> Edges:
         if not isinstance(weight, Hashable) or (callable(weight) and weight != self._weight):
             return super()._edges(weight, as_distances)
+        if isinstance(self._content, Matrix) and weight in ("weight", None):
+            if weight not in self._read:
+                self._read[weight] = self._content.edges(weighted=weight is not None)
+            return self._read[weight]
         two_way = type(self._graph._adj) is not dict
         key = weight, as_distances and (two_way or (callable(weight) and self.is_multigraph()))
         if key not in self._read:
@@ -133,7 +157,42 @@ def from_networkx(G: nx.Graph, weight: Any = "weight") -> Snapshot:
     >>> [nx.second_shortest_path_length(H, 0, target) for target in (1, 2, 3)]
     [5, 4, 3]
     """
-    return Snapshot(graph_of(G), weight)
+    snapshot = Snapshot(copy_of(graph_of(G)), weight)
+    snapshot._edges(weight, False)
+    return snapshot
+
+
+def from_matrix(A: Any, *, directed: bool = True) -> Snapshot:
+    """Take a snapshot of a sparse matrix, as a graph on the nodes 0 .. n-1. No NetworkX graph is built.
+
+    Parameters
+    ----------
+    A : SciPy sparse matrix or array, or graphblas.Matrix
+        A stored entry ``A[u, v]`` is an edge from u to v, with that ``"weight"``. A stored zero
+        is an edge too. Repeated entries add up, as in SciPy. Later changes do not reach the snapshot.
+    directed : bool, optional (default=True)
+        If False, the matrix must be symmetric.
+
+    Returns
+    -------
+    Snapshot
+        Calls on it run on the simulator without ``backend=``.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If `A` is not a square sparse matrix, has a negative or unreal entry, or is not symmetric when it must be.
+
+    Examples
+    --------
+    >>> from scipy.sparse import csr_array
+    >>> H = nx_congest.from_matrix(csr_array([[0, 1, 5], [0, 0, 1], [0, 0, 0]]))
+    >>> nx.replacement_path_lengths(H, 0, 2)
+    {(0, 1): 5, (1, 2): 5}
+    """
+    snapshot = Snapshot(read_matrix(A, directed), "weight")
+    snapshot._edges("weight", False)
+    return snapshot
 
 
 def to_networkx(G: CongestGraph) -> nx.Graph:
@@ -142,11 +201,11 @@ def to_networkx(G: CongestGraph) -> nx.Graph:
     Parameters
     ----------
     G : Snapshot
-        From :func:`from_networkx`.
+        From :func:`from_networkx` or :func:`from_matrix`.
 
     Returns
     -------
     NetworkX graph
-        Of the class that the snapshot was taken from.
+        Of the class that the snapshot was taken from. A matrix gives a ``DiGraph`` or a ``Graph``.
     """
     return _plain_copy(graph_of(G))

@@ -4,6 +4,7 @@ import math
 import numbers
 import sys
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -16,21 +17,20 @@ from graphblas_backend.network import INTEGER_INFINITY
 from .edges import Edges
 
 _FLOAT = sys.float_info
+_INTEGERS = {int, bool, np.bool_, np.int8, np.int16, np.int32, np.int64, np.uint8, np.uint16, np.uint32, np.uint64}
+_FLOATS = {float, np.float16, np.float32, np.float64}
 
 
-def with_weights(edges: Edges, weights: list[Any]) -> Edges:
+def with_weights(edges: Edges, weights: list[Any] | np.ndarray) -> Edges:
     """Refuse bad weights, drop the edges of infinite weight, and give the rest theirs."""
-    kinds = set(map(type, weights))
-    if kinds <= {int} or all(issubclass(kind, float) for kind in kinds):
-        try:
-            values = np.array(weights, np.int64 if kinds <= {int} else np.float64)
-        except OverflowError:
-            pass
-        else:
-            if values.min(initial=0) >= 0 and adds_up(values, len(edges.labels)):
-                # Adding zero turns -0.0 into 0.0, whose bits sort first.
-                return replace(edges, weights=values + 0, rounding=0.0 if kinds <= {int} else _FLOAT.epsilon)
+    kinds = {weights.dtype.type} if isinstance(weights, np.ndarray) else set(map(type, weights))
+    if (values := _as_they_are(weights, kinds)) is not None and adds_up(values, len(edges.labels)):
+        if values.dtype == np.int64:
+            return replace(edges, weights=values)
+        # Adding zero turns -0.0 into 0.0, whose bits sort first.
+        return replace(edges, weights=values + 0, rounding=_rounding([], kinds))
 
+    weights = list(weights)
     if np.timedelta64 in kinds or np.ndarray in kinds:
         _check_durations(edges, weights)
     rounding = _rounding(weights, kinds)
@@ -53,6 +53,15 @@ def with_weights(edges: Edges, weights: list[Any]) -> Edges:
     # Python would round or overflow a sum with floats, so floats become exact numbers too.
     weights = [(int(w) if w.is_integer() else Fraction(w)) if type(w) is float else w for w in weights]
     return replace(edges, weights=np.array(weights, object), huge_floats=floats)
+
+
+def _as_they_are(weights: list[Any] | np.ndarray, kinds: set[type]) -> np.ndarray | None:
+    """Return the weights in an array, if they are all machine integers or all floats, and none is negative or NaN."""
+    if kinds <= _INTEGERS or kinds <= _FLOATS:
+        with suppress(OverflowError):
+            values = np.asarray(weights, np.int64 if kinds <= _INTEGERS else np.float64)
+            return values if values.min(initial=0) >= 0 else None
+    return None
 
 
 def adds_up(weights: np.ndarray, n: int) -> bool:

@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from graphblas_backend.arrays import NEVER, NOBODY, Array
+from graphblas_backend.engine import Simulation
 from graphblas_backend.errors import ModelViolation
 from graphblas_backend.formats import FLAG, FLOAT, Field
+from graphblas_backend.messages import Batch
 from graphblas_backend.network import Network
 from graphblas_backend.phases import Protocol
 
@@ -75,13 +77,12 @@ def misfit(field: Field, value: Any) -> bool:
 class WithTimers(Protocol):
     """A protocol whose nodes can ask to be woken."""
 
-    may_idle_for_ever = True
-
-    def __init__(self, n: int) -> None:
-        self.round = 0
-        self._last_timers = np.zeros(n, np.int64)
+    def __init__(self, sim: Simulation) -> None:
+        self._sim, self.round = sim, 0
+        self._last_timers = np.zeros(sim.net.n, np.int64)
         self._timers: dict[int, list[Array]] = {}
         self._rounds: list[int] = []
+        self._just_set: list[tuple[Array, int]] = []
 
     def wake_at(self, nodes: Array, round: int) -> None:
         if not isinstance(round, numbers.Integral) or round <= self.round:
@@ -91,16 +92,25 @@ class WithTimers(Protocol):
         if round not in self._timers:
             heapq.heappush(self._rounds, int(round))
         self._timers.setdefault(int(round), []).append(nodes)
+        self._just_set.append((nodes, int(round)))
 
-    def begin(self, round: int) -> Array:
-        """Enter a round, and return the nodes whose timers go off."""
-        self.round = round
-        if round not in self._timers:
-            return NOBODY
-        heapq.heappop(self._rounds)
-        nodes = np.concatenate(self._timers.pop(round))
-        self._last_timers[nodes] = round
-        return nodes
+    def send(self, round: int) -> Sequence[Batch]:
+        self.round, woken = round, NOBODY
+        if round in self._timers:
+            heapq.heappop(self._rounds)
+            woken = np.concatenate(self._timers.pop(round))
+            self._last_timers[woken] = round
+            self._just_set.append((woken, round))
+        batches = self.step(woken)
+        if self._just_set:
+            nodes, rounds = zip(*self._just_set, strict=True)
+            self._sim.keep_busy(np.concatenate(nodes), np.repeat(rounds, list(map(len, nodes))))
+            self._just_set.clear()
+        return batches
+
+    def step(self, woken: Array) -> Sequence[Batch]:
+        """Return the messages of the current round, in which these nodes' timers go off."""
+        raise NotImplementedError
 
     def last_timers(self) -> Array:
         return self._last_timers
@@ -108,5 +118,5 @@ class WithTimers(Protocol):
     def alarm(self, round: int) -> int:
         return self._rounds[0] if self._rounds else NEVER
 
-    def waiting(self) -> Array:
+    def idling(self) -> Array:
         return np.concatenate([NOBODY, *(nodes for timers in self._timers.values() for nodes in timers)])

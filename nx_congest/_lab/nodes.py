@@ -13,7 +13,7 @@ from graphblas_backend.engine import Simulation
 from graphblas_backend.errors import ModelViolation
 from graphblas_backend.formats import FLOAT, Field
 from graphblas_backend.protocols.casts import agree
-from graphblas_backend.protocols.shortest_paths import single_source
+from graphblas_backend.protocols.single_source import single_source
 from graphblas_backend.protocols.tree import Tree, spanning_tree
 
 from .._graph.edges import Edges
@@ -93,13 +93,13 @@ class Nodes:
     def tree(self) -> tuple[Array, Array, Array]:
         """Return each node's parent (-1 at a root), level, and its tree's depth. Each component has a tree."""
         tree = self.__tree
-        return tree.parent.copy(), tree.level.copy(), tree.depth.copy()
+        return tree.parent.copy(), tree.level.copy(), self.__sim.agreed(tree.depth.copy())
 
     def distances(self, source: int, *, reverse: bool = False) -> Array:
         """Run Bellman-Ford from this id, or to it, and return each node's distance."""
         sim = self.__between_phases()
         tree, channel = self.__tree if sim.settings.detect else None, sim.backward if reverse else sim.forward
-        return single_source(sim, "distances", tree, channel, self.__as_ids(source).item()).value[:-1]
+        return single_source(sim, "distances", tree, channel, self.__as_ids(source).item()).distance
 
     def aggregate(self, operation: str, values: Any) -> Array:
         """Give each node the ``"min"``, ``"max"`` or ``"plus"`` of the values in its component.
@@ -111,7 +111,7 @@ class Nodes:
         field = FLOAT if values.dtype.kind == "f" else Field(min(62, 2 * sim.net.distance.bits))
         ends = (-np.inf, np.inf) if field.is_float else (0, self.infinity if sim.net.dtype == np.int64 else 2**62)
         nothing = {"min": ends[1], "max": ends[0], "plus": 0}[one_of("operation", operation, ("min", "max", "plus"))]
-        return agree(sim, operation, self.__tree, operation, field, values, nothing)
+        return sim.agreed(agree(sim, operation, self.__tree, operation, field, values, nothing))
 
     def run(self, protocol: Any) -> Any:
         """Run another protocol, of either tier, as a phase of its own. Return its outputs by id."""
@@ -130,6 +130,7 @@ class Nodes:
         sim.run(type(protocol).__name__, phase, tree.when_quiet() if tree else None)
         self.__in_round = False
         outputs = phase.outputs()
+        sim.answer("output", sim.net.nodes, outputs)
         self.__running = outer
         return outputs
 

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from graphblas_backend.arrays import offsets
+from graphblas_backend.arrays import Array, offsets
 from graphblas_backend.engine import Simulation
 from graphblas_backend.errors import BandwidthExceeded, ModelViolation
 from graphblas_backend.formats import Format
@@ -139,8 +139,8 @@ class EachNode(WithTimers):
     """Steps the nodes that are awake, and hands their messages to the engine as one batch."""
 
     def __init__(self, sim: Simulation, protocol: NodeProtocol) -> None:
-        super().__init__(sim.net.n)
-        net, self._sim, self.seed = sim.net, sim, sim.settings.seed
+        super().__init__(sim)
+        net, self.seed = sim.net, sim.settings.seed
         self._format = Format(declared_fields(net, protocol))
         self._message: Any = namedtuple("Message", self._format.fields, rename=True)  # type: ignore[misc]
         rows = zip(_rows(net.links), _rows(net.arcs), _rows(net.reversed_arcs), strict=True)
@@ -150,9 +150,9 @@ class EachNode(WithTimers):
         for own, node in zip(self._copies, self._nodes, strict=True):
             own.init(node)
 
-    def send(self, round: int) -> Sequence[Batch]:
+    def step(self, woken: Array) -> Sequence[Batch]:
         rows = []
-        for id in sorted(self._awake.union(self.begin(round).tolist())):
+        for id in sorted(self._awake.union(woken.tolist())):
             outgoing = self._copies[id].send(self._nodes[id]) or ()
             try:
                 pairs = [

@@ -9,7 +9,7 @@ import numpy as np
 
 from graphblas_backend.algorithms.algorithm import Plan, choose
 from graphblas_backend.algorithms.paths import failover as recovery
-from graphblas_backend.algorithms.paths import solve
+from graphblas_backend.algorithms.paths.route import Ends
 from graphblas_backend.algorithms.paths.two_trees import two_trees
 from graphblas_backend.algorithms.registry import PATHS
 from graphblas_backend.engine import Simulation
@@ -19,7 +19,7 @@ from .._graph.snapshot import edges_of, graph_of
 from .._runs.options import one_of, read_options
 from .._runs.recovery import MODES, Recovery
 from .._runs.simulate import simulate
-from .questions import checked_ends, no_path, route_edges
+from .questions import checked_ends, no_path
 
 
 def failover(
@@ -84,25 +84,28 @@ def failover(
     if s is None or t is None:
         raise nx.NodeNotFound("failover needs both a source and a target")
     net, failed = network_of(edges), _spellings(graph_of(G), edge)
-    request, nodes = checked.request(routes=True), None if given is None else np.array(given)
+    request, ends = checked.request(routes=True), Ends(s, t, None if given is None else np.array(given))
     algorithm = choose(PATHS, checked.algorithm, net, request)
 
     def prepare(sim: Simulation) -> recovery.Tables | recovery.OnTheFly | None:
         if on_the_fly:
-            tree, route = solve.primary_route(sim, s, t, nodes, request)
-            return recovery.OnTheFly.prepare(sim, tree, route) if route else None
-        found = solve.replacement_paths(sim, algorithm, s, t, nodes, request)
+            return recovery.OnTheFly.prepare(sim, ends, request)
+        found = algorithm.run(sim, ends, request)
         return recovery.Tables.keep(sim, found) if found else None
 
     kept, before = simulate(net, checked, algorithm.plan(net, request), prepare)
     if kept is None:
         raise no_path(edges, s, t)
-    route = kept.route.nodes.tolist()
-    hit = [number for number, used in enumerate(route_edges(edges, route)) if used in failed]
+    u, v = edges.number(edge[0]), edges.number(edge[1])
+    # A route takes only the lightest of parallel edges, and both ends of an edge know which that is.
+    at = None if u == v else edges.lightest(u, v)
+    matters = at is not None and edges.at(at) in failed
     second = Plan(f"failover ({mode})", f"at most h + {'3·' if on_the_fly else ''}h_rep rounds")
-    new, after = simulate(
-        net, replace(checked, seed=before.seed), second, lambda sim: kept.recover(sim, hit[0]) if hit else route
-    )
+
+    def recover(sim: Simulation) -> list[int] | None:
+        return kept.recover(sim, u, v) if matters else kept.route.nodes.tolist()
+
+    new, after = simulate(net, replace(checked, seed=before.seed), second, recover, follows=True)
     return Recovery(new and edges.named(new), after.rounds, int(kept.words().max()), before, after, tuple(edge))
 
 

@@ -13,7 +13,7 @@ import networkx as nx
 from graphblas_backend.algorithms.request import Request
 
 from .._graph.edges import Edges
-from .._graph.search import dijkstra, reachable, without_rounding
+from .._graph.search import arcs_of, dijkstra, without_rounding
 
 
 class Found(NamedTuple):
@@ -42,13 +42,18 @@ def answer(
     one_pair = partial(_one_pair, name, edges, solver(edges, QUESTIONS[name]), route)
 
     def targets_of(s: int) -> _ByEnd:
-        return _ByEnd(name, "[target]", edges, partial(reachable, edges.successors, s), partial(one_pair, s))
+        return _ByEnd(name, "[target]", edges, partial(_reachable, edges, s), partial(one_pair, s))
 
     if s is not None:
         return targets_of(s) if t is None else one_pair(s, t)
     if t is not None:
-        return _ByEnd(name, "[source]", edges, partial(reachable, edges.predecessors, t), lambda s: one_pair(s, t))
+        return _ByEnd(name, "[source]", edges, partial(_reachable, edges, t, True), lambda s: one_pair(s, t))
     return _ByEnd(name, "[source][target]", edges, lambda: set(range(len(edges.labels))), targets_of)
+
+
+@without_rounding()
+def _reachable(edges: Edges, start: int, reverse: bool = False) -> set[int]:
+    return set(dijkstra(arcs_of(edges, reverse=reverse), start).order.tolist())
 
 
 def checked_ends(edges: Edges, source: Any, target: Any, path: Any) -> tuple[int | None, int | None, list[int] | None]:
@@ -90,7 +95,7 @@ def _checked_route(edges: Edges, path: Any) -> list[int]:
             raise ValueError(f"path is not a path of the graph: no usable edge {(edges.labels[u], edges.labels[v])!r}")
         seen.add(v)
         length += edges.weights.item(at)
-    shortest = dijkstra(edges.successors, {route[0]: 0}, stop=route[-1]).distance[route[-1]]
+    shortest = dijkstra(arcs_of(edges), route[0]).distance.item(route[-1])
     # Each weight was rounded to its own type, and then each sum to 64 bits.
     rounding = edges.rounding and Fraction(2 * edges.rounding + 2 * len(edges.labels) * sys.float_info.epsilon)
     if length > shortest and (not rounding or length - shortest > rounding * shortest):

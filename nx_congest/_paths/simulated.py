@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from graphblas_backend.algorithms.algorithm import choose
-from graphblas_backend.algorithms.paths import solve
+from graphblas_backend.algorithms.paths.route import Ends
 from graphblas_backend.algorithms.registry import PATHS
 from graphblas_backend.algorithms.request import Request
 from graphblas_backend.network import Network
@@ -28,14 +28,12 @@ def network_solver(net: Network, options: Options, question: Request, caveat: st
     plan = plan._replace(guarantee=plan.guarantee + caveat)
 
     def run(source: int, target: int, route: list[int] | None) -> Found | None:
-        path = None if route is None else np.array(route)
-        found, _ = simulate(
-            net, options, plan, lambda sim: solve.replacement_paths(sim, algorithm, source, target, path, request)
-        )
+        ends = Ends(source, target, None if route is None else np.array(route))
+        found, _ = simulate(net, options, plan, lambda sim: algorithm.run(sim, ends, request))
         if found is None:
             return None
         paths = {edge: found.path(edge).tolist() for edge in found.edges.tolist() if question.routes}
-        return Found(found.route.nodes.tolist(), numbers(net, found.lengths), paths)
+        return Found(found.route.nodes.tolist(), numbers(net, found.lengths.values), paths)
 
     return run
 

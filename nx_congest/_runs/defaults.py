@@ -9,6 +9,7 @@ DEFAULTS: dict[str, Any] = {
     "prune": True,
     "seed": None,
     "bandwidth": None,
+    "messages_per_link": None,
     "termination": "detect",
     "max_rounds": None,
     "max_memory": None,

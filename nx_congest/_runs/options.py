@@ -25,6 +25,7 @@ class Options:
     prune: bool
     seed: int | None
     bandwidth: int | None
+    messages_per_link: int | None
     termination: str
     max_rounds: float | None
     max_memory: float
@@ -49,6 +50,8 @@ def read_options(given: dict[str, Any], algorithms: Collection[Algorithm]) -> Op
     epsilon = values["epsilon"]
     if epsilon is not None and not (_is_real(epsilon) and 0 < epsilon < math.inf):
         raise ValueError(f"epsilon must be a positive finite number, not {epsilon!r}")
+    if (per_link := _count("messages_per_link", values["messages_per_link"], "messages")) == 0:
+        raise ValueError("messages_per_link must be at least 1, or None")
     return Options(
         algorithm=one_of("algorithm", algorithm, ("auto", *names)),
         epsilon=None if epsilon is None else float(epsilon),
@@ -56,6 +59,7 @@ def read_options(given: dict[str, Any], algorithms: Collection[Algorithm]) -> Op
         prune=bool(one_of("prune", values["prune"], (True, False))),
         seed=None if values["seed"] is None else integer_seed(values["seed"]),
         bandwidth=_count("bandwidth", values["bandwidth"], "bits"),
+        messages_per_link=per_link,
         termination=one_of("termination", values["termination"], ("detect", "oracle")),
         max_rounds=_limit("max_rounds", values["max_rounds"], "rounds"),
         max_memory=_half_of_memory() if memory is None else _limit("max_memory", memory, "bytes"),

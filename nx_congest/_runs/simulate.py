@@ -11,6 +11,7 @@ from graphblas_backend.errors import BandwidthExceeded, RoundLimitExceeded
 from graphblas_backend.network import Network
 
 from .options import Options, integer_seed
+from .probing import next_probe
 from .progress import progress_bar
 from .recording import recorders
 from .report import Report
@@ -19,9 +20,15 @@ _Result = TypeVar("_Result")
 
 
 def simulate(
-    net: Network, options: Options, plan: Plan, program: Callable[[Simulation], _Result], *, built_in: bool = True
+    net: Network,
+    options: Options,
+    plan: Plan,
+    program: Callable[[Simulation], _Result],
+    *,
+    built_in: bool = True,
+    follows: bool = False,
 ) -> tuple[_Result, Report]:
-    """Run a program, and give its report to the open recorders."""
+    """Run a program, and give its report to the open recorders. One that ``follows`` uses what the last one left."""
     listeners = recorders()
     # A run without coins leaves the global generator alone.
     seed = options.seed if options.seed is not None else integer_seed(None) if plan.randomised else 0
@@ -29,11 +36,13 @@ def simulate(
         settings = Settings(
             seed=seed,
             bandwidth=options.bandwidth,
+            messages_per_link=options.messages_per_link,
             detect=options.termination == "detect",
             max_rounds=math.inf if options.max_rounds is None else options.max_rounds,
             max_memory=options.max_memory,
             transcript=any(recorder.transcript for recorder in listeners),
             on_round=on_round,
+            probe=next_probe(net, follows),
         )
         try:
             result = program(sim := Simulation(net, settings))
@@ -41,6 +50,8 @@ def simulate(
             if not built_in or options.bandwidth is None:
                 raise
             raise _with_least_bandwidth(error, net, settings, program) from None
+    if settings.probe:
+        settings.probe.is_complete = True
     report = Report(net, sim.costs(), plan.algorithm, plan.guarantee, seed, options.termination)
     for recorder in listeners:
         recorder.reports.append(report)
@@ -52,7 +63,7 @@ def _with_least_bandwidth(
 ) -> BandwidthExceeded:
     """A later phase may have wider messages, and only a run shows which are sent."""
     try:
-        program(sim := Simulation(net, replace(settings, bandwidth=None, transcript=False)))
+        program(sim := Simulation(net, replace(settings, bandwidth=None, overlap=False, transcript=False, probe=None)))
     except (RoundLimitExceeded, MemoryError):
         return error
     least, where = sim.costs().least_bandwidth, str(error).partition("; one such")[0]

@@ -1,4 +1,5 @@
 import math
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -306,3 +307,61 @@ def test_rounds_of_waiting_count(protocol, G):
     assert runs[0].rounds == 30 <= runs[1].phases[-1].rounds
     with pytest.raises(RoundLimitExceeded):
         nx_congest.run(G, protocol, termination="oracle", max_rounds=29)
+
+
+@pytest.mark.parametrize("termination", ["detect", "oracle"])
+def test_a_peek_after_news_has_arrived_is_caught(termination):
+    """Every node hears of every change before it peeks, so only deafness shows this."""
+
+    class Gossip(VectorProtocol):
+        message, semiring = {"sum": "float"}, "plus_plus"
+
+        def init(self, nodes):
+            self.sum = np.zeros(nodes.n)
+
+        def send(self, nodes):
+            return nodes.messages(nodes.ids, sum=self.sum) if nodes.round <= nodes.n else None
+
+        def receive(self, nodes, inbox):
+            self.sum[inbox.receiver] += inbox["sum"]
+
+        def output(self, nodes):
+            return self.sum
+
+    class Peeking(Gossip):
+        def output(self, nodes):
+            return self.sum / max(self.sum.max(), 1)
+
+    check = partial(nx_congest.check_causality, weighted(nx.circular_ladder_graph(4)), termination=termination)
+    assert check(Gossip, bandwidth=65) > 10
+    with pytest.raises(ModelViolation, match="was deaf from round .* gave a different output"):
+        check(Peeking, bandwidth=65)
+
+    def second_cheats(G, seed, termination):
+        for protocol in (Gossip, Peeking):
+            nx_congest.run(G, protocol, seed=seed, termination=termination, bandwidth=65)
+
+    with pytest.raises(ModelViolation, match="of phase 'Peeking'|of phase 'spanning tree'"):
+        check(second_cheats)
+
+
+def test_what_all_have_agreed_on_may_be_read_at_any_node():
+    class Steered(AllNodes):
+        def init(self, nodes):
+            super().init(nodes)
+            self.rounds = nodes.aggregate("max", nodes.degree)[0] + nodes.tree()[2].max()
+
+        def send(self, nodes):
+            return super().send(nodes) if nodes.round <= self.rounds else None
+
+    assert nx_congest.check_causality(weighted(grid(4)), Steered(5)) == 20
+
+
+def test_waiting_for_ever_is_no_cheat():
+    def send(node):
+        return dict.fromkeys(node.neighbours, 1) if node.output is None else None
+
+    def receive(self, node, inbox):
+        node.output = node.round if node.round > 2 else None
+
+    assert nx_congest.check_causality(nx.complete_graph(4), per_node(send, receive=receive)) == 6

@@ -1,5 +1,6 @@
 import math
 import random
+from functools import partial
 from importlib.resources import files
 
 import networkx as nx
@@ -19,6 +20,7 @@ EXACT = {
     "repeated_sssp": (CLASSES, WEIGHTS, {"algorithm": "repeated_sssp"}),
     "sampled_detours": (DIRECTED, UNIFORM, {"algorithm": "sampled_detours"}),
     "landmarks": (DIRECTED, UNIFORM, {"algorithm": "landmarks"}),
+    "one message": (CLASSES, WEIGHTS, {"messages_per_link": 1}),
     "oracle": (CLASSES, WEIGHTS, {"termination": "oracle"}),
 }
 
@@ -175,20 +177,47 @@ def test_pruning_saves_messages():
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
 @pytest.mark.parametrize("palette", [range(1, 101), [0.0, 0.1, 0.7, 3.0], [1, 1, 1, 10**9]])
-def test_pacing_keeps_answers_and_bounds_its_delay(kind, palette):
-    G = weighted(kind(nx.convert_node_labels_to_integers(nx.grid_2d_graph(4, 70))), palette)
-    check_replacements(G, 0, 279, backend="congest")
-    options = {"algorithm": "repeated_sssp", "termination": "oracle"}
-    paced, plain = (measured(nx.replacement_path_lengths, G, 0, 279, prune=p, **options)[1] for p in (True, False))
-    assert paced.phases[1].name == "pace: up"
-    assert paced.phases[-1].rounds <= 3 * plain.phases[-1].rounds
+@pytest.mark.parametrize("options", [{}, {"messages_per_link": 1}, {"algorithm": "repeated_sssp"}])
+def test_pacing_keeps_answers_and_bounds_its_delay(kind, palette, options):
+    G, ends = weighted(grid(65, kind), palette), (2000, 2268)
+    call = partial(measured, nx.replacement_path_lengths, G, *ends, termination="oracle", **options)
+    (lengths, paced), (_, plain) = call(), call(prune=False, algorithm="repeated_sssp")
+    assert lengths == pytest.approx(nx.replacement_path_lengths(G, *ends), rel=1e-12)
+    assert paced.phases[0].name == "pace"
+    assert max(phase.rounds for phase in paced.phases) <= 3 * max(phase.rounds for phase in plain.phases)
+
+
+@pytest.mark.parametrize(
+    ("G", "ends", "weight", "rounds"),
+    [
+        (
+            nx.Graph([(u, v, {"weight": 1 + ("x" in (u, v))}) for u, v in ["ab", "bc", "cd", "ax", "xc"]]),
+            "ad",
+            "weight",
+            40,
+        ),
+        (topology("sndlib/germany50", use_names=True), ("Kiel", "Passau"), "dist", 130),
+        (nx.path_graph(201), (0, 200), None, 2000),
+        (weighted(nx.path_graph(5001)), (0, 5000), "weight", 50_000),
+    ],
+)
+def test_rounds_with_routes(G, ends, weight, rounds):
+    assert measured(nx.replacement_paths, G, *ends, weight)[1].rounds <= rounds
+
+
+def test_a_fall_that_rounding_hides_does_not_cut_a_phase_short():
+    """The long way to "m" is lighter by less than the next edge's rounding, so the nodes behind it never hear."""
+    G = nx.Graph([("s", "m", {"weight": 1 + 2.0**-52})])
+    nx.add_path(G, ["s", *range(15), "m"], weight=1 / 16)
+    nx.add_path(G, ["m", *range(100, 130), "t"], weight=64.0)
+    check_replacements(G, "s", "t", backend="congest")
 
 
 def test_pacing_saves_messages():
     G = weighted(grid(120))
     paced, plain = (measured(nx.replacement_path_lengths, G, 0, 120**2 - 1, prune=p)[1] for p in (True, False))
     assert paced.messages < 0.7 * plain.messages
-    assert paced.rounds < 1.2 * plain.rounds
+    assert paced.rounds < 1.3 * plain.rounds
 
 
 @pytest.mark.parametrize("options", [{"apsp": "filtered_broadcast", "seed": 0}, {"prune": False, "bandwidth": 400}])

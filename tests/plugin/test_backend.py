@@ -1,5 +1,6 @@
 """The package as NetworkX and Python see it."""
 
+import contextlib
 import doctest
 import inspect
 import pickle
@@ -13,8 +14,8 @@ from checks import in_new_process, measured
 from graphs import grid, weighted
 
 import nx_congest
-from graphblas_backend.ledger import Ledger
 from nx_congest._plugin import backend
+from nx_congest._runs import simulate
 from nx_congest._runs.dispatch import HOMES, NEW_FUNCTIONS
 
 
@@ -133,15 +134,14 @@ def test_progress_bar(capsys):
 
 
 def test_usable_after_an_interrupt(monkeypatch):
-    G, opened = weighted(grid(9)), Ledger.open_round
+    G = weighted(grid(9))
 
-    def interrupt(self):
-        opened(self)
-        if self.rounds:
+    def interrupt(phase, round):
+        if phase == "closing edges" and round > 5:
             signal.raise_signal(signal.SIGINT)
 
     with monkeypatch.context() as patch, nx_congest.record() as runs:
-        patch.setattr(Ledger, "open_round", interrupt)
+        patch.setattr(simulate, "progress_bar", lambda _: contextlib.nullcontext(interrupt))
         previous = signal.signal(signal.SIGINT, signal.default_int_handler)
         with pytest.raises(KeyboardInterrupt):
             nx.shortest_cycle_lengths(G, backend="congest")

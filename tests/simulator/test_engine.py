@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from graphblas_backend import product
+from graphblas_backend.arrays import NOBODY
 from graphblas_backend.channel import Channel
 from graphblas_backend.engine import Settings, Simulation
 from graphblas_backend.errors import BandwidthExceeded, MemoryLimitExceeded, ModelViolation
@@ -12,15 +13,16 @@ from graphblas_backend.memory import Memory
 from graphblas_backend.messages import Batch
 from graphblas_backend.network import Network
 from graphblas_backend.phases import Protocol, Scheduled
+from graphblas_backend.protocols.single_source import single_source
 
 BYTE = Format({"x": Field(8)})
 
 
-def line(n=4, bandwidth=20):
+def line(n=4, bandwidth=20, dtype=np.int64, **settings):
     """Return a simulation on a path with labels a, b, c, and so on, where edge i weighs i."""
-    u, weight = np.arange(n - 1), np.tile(np.arange(n - 1), 2)
+    u, weight = np.arange(n - 1), np.tile(np.arange(n - 1, dtype=dtype), 2)
     net = Network("abcdefgh"[:n], np.append(u, u + 1), np.append(u + 1, u), weight, directed=False)
-    return Simulation(net, Settings(bandwidth=bandwidth, transcript=True))
+    return Simulation(net, Settings(bandwidth=bandwidth, transcript=True, **settings))
 
 
 def batch(channel, format, *rows):
@@ -55,11 +57,33 @@ def test_the_semiring_adds_weights_and_combines():
     assert sim.costs().phases[0][1:] == (1, 4, 40)
 
 
+@pytest.mark.parametrize("dtype", [np.int64, np.float64])
+def test_the_semiring_picks_the_best_message_and_its_sender(dtype):
+    sim = line(bandwidth=300, dtype=dtype)
+    format = Format({"key": Field(2), "x": sim.net.distance, "note": Field(4)}, value="x", select=True, key="key")
+    payload = format.pack(5, [1, 2, 1, 2, 3], [3, 3, 2, 1, 4], [10, 11, 12, 13, 14])
+    (inbox,) = play(sim, {1: [Batch(sim.forward, format, np.array([0, 0, 2, 2, 2]), payload)]})
+    columns = inbox.receiver, inbox.field("key"), inbox.value, inbox.sender, inbox.field("note")
+    at_b = sorted(row[1:] for row in zip(*(column.tolist() for column in columns), strict=True) if row[0] == 1)
+    assert at_b == [(1, 3, 0, 10), (2, 2, 2, 13), (3, 5, 2, 14)]
+    assert sim.costs().products == (8, 8, 2)
+
+
+def test_messages_per_link():
+    sim = line(messages_per_link=1)
+    with pytest.raises(BandwidthExceeded, match="2 messages on link 'a' -> 'b', and messages_per_link=1"):
+        play(sim, {1: [batch(sim.forward, BYTE, (0, 0)), batch(sim.direct, Format({"y": Field(1)}), (0, 0))]})
+
+
 def test_nothing_arrives_but_by_the_product(monkeypatch):
-    sim, nothing = line(), np.empty(0, np.int64)
-    monkeypatch.setattr(product.LinkMatrix, "multiply", lambda *args: (nothing, nothing, nothing))
-    (inbox,) = play(sim, {1: [batch(sim.forward, BYTE, (1, 5))]})
-    assert not len(inbox.receiver)
+    sim, empty = line(), product.LinkMatrix(np.zeros(5, np.int64), NOBODY, NOBODY, 4)
+    monkeypatch.setattr(Channel, "matrix", lambda *args: empty)
+    assert play(sim, {1: [batch(sim.forward, BYTE, (1, 5))]}) == []
+    assert single_source(sim, "compiled", None, sim.forward, 1).distance.tolist() == [
+        sim.net.infinity,
+        0,
+        *[sim.net.infinity] * 2,
+    ]
     assert sim.costs().phases[0].messages == 2
 
 

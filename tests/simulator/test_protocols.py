@@ -14,8 +14,8 @@ from graphblas_backend.protocols import filtered_broadcast
 from graphblas_backend.protocols.casts import agree
 from graphblas_backend.protocols.lightest import Lightest, Offers
 from graphblas_backend.protocols.lockstep import HopLimited
+from graphblas_backend.protocols.many_sources import ManySources
 from graphblas_backend.protocols.search import Search
-from graphblas_backend.protocols.shortest_paths import ManySources
 from graphblas_backend.protocols.source_detection import nearest_sources
 from graphblas_backend.protocols.tree import spanning_tree
 from graphblas_backend.state.labels import Labels

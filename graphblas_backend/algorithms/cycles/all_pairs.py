@@ -9,7 +9,7 @@ from ...engine import Simulation
 from ...network import Network
 from ...protocols.closing import ClosingEdges, Closings, closing_arcs, local_cycles
 from ...protocols.lightest import Lightest, Offers
-from ...protocols.shortest_paths import ManySources, many_sources_guarantee
+from ...protocols.many_sources import ManySources, many_sources_guarantee
 from ...protocols.tree import Tree, spanning_tree
 from ...state.labels import Labels
 from ..algorithm import algorithm, always
@@ -51,6 +51,7 @@ def cycles_through(sim: Simulation, request: Request) -> CyclesThrough:
     if lists is None:
         won = found.lightest_per_node()
         lengths[won.node] = won.length
+        sim.answer("lengths", sim.net.nodes, lengths)
         return CyclesThrough(lengths, won, labels, tree)
 
     # A node has a label from each node of its component, so all of them number the sources alike.
@@ -61,6 +62,7 @@ def cycles_through(sim: Simulation, request: Request) -> CyclesThrough:
     at_roots = keys[spread(start[tree.roots], start[tree.roots + 1])[1]]
     contest = Lightest(sim, tree, Offers(found.node, slot, slot + 1, found.length), sizes, traced=request.routes)
     lengths[at_roots] = contest.run("lightest cycles").lengths
+    sim.answer("lengths", contest.holders, at_roots, contest.lengths)
     return CyclesThrough(lengths, found.take(contest.notify(tree)[0] if request.routes else NOBODY), labels, tree)
 
 

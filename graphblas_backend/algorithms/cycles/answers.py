@@ -41,6 +41,7 @@ def build_cycles(sim: Simulation, tree: Tree, won: Closings, labels: Labels, key
     tables.trace(
         "cycles: near side", tree, won.node, won.key, up, backward=True, rank=1, first=first, guide=(FLAG, won.local)
     )
+    tables.declare()
     return tables
 
 
@@ -60,14 +61,17 @@ class Champion:
         offers = Offers.single(found.node, np.minimum(found.length, net.longest))
         contest = Lightest(sim, tree, offers, 1, traced=self._routes).run("lightest cycle: up")
         lightest = net.no_distances()
-        lightest[tree.roots] = contest.lengths
+        lightest[contest.holders] = contest.lengths
         lightest = tell(sim, "lightest cycle: down", tree, net.distance, lightest, net.infinity)
         accepted = tree.only((lightest < self.length) & (at_most is None or lightest <= at_most))
         self.length[accepted.members] = lightest[accepted.members]
-        if self._routes and len(accepted.roots):
+        sim.answer("lightest cycle", tree.members.nonzero()[0], self.length[tree.members])
+        if self._routes and np.count_nonzero(accepted.members):
             won = found.take(contest.notify(accepted)[0])
-            tables, best = build_cycles(sim, accepted, won, labels, key), np.argmin(won.length)
-            self._built.append((won.length[best], tables, won.node[best], won.key[best]))
+            tables = build_cycles(sim, accepted, won, labels, key)
+            self._built += [
+                (won.length[i], tables, won.node[i], won.key[i]) for i in won.length.argsort(kind="stable")[:1]
+            ]
         return lightest
 
     def read(self) -> list[Cycle]:

@@ -9,7 +9,7 @@ from ...formats import Field
 from ...network import Arcs, Network, infinity
 from ...protocols.casts import agree
 from ...protocols.closing import ClosingEdges, Closings, closing_arcs, local_cycles
-from ...protocols.peeling import peel
+from ...protocols.peeling import Core, peel
 from ...protocols.search import Search
 from ...protocols.tree import Tree, spanning_tree
 from ...state.labels import Labels
@@ -48,9 +48,9 @@ def _double(sim: Simulation, tree: Tree, champion: Champion, arcs: Arcs, *, weig
     if not weightless:
         guess[local.node] = np.minimum(guess[local.node], local.length)
     radius = agree(sim, "first radius", tree, "min", distance, guess, none)
-    while len((tree := tree.only(radius < none)).roots):
+    while np.count_nonzero((tree := tree.only(radius < none)).members):
         radius = np.where(tree.members, radius, 0)
-        near = core.where(tree.members[core.tail] & (core.weight <= radius[core.tail]))
+        near = _within(core, np.where(tree.members, radius, -1))
         labels, found = _cycles_within(sim, tree, near, radius, keys, key, distance)
         if weightless:
             lightest = champion.consider(tree, found._replace(length=np.zeros(len(found.node), net.dtype)), labels, key)
@@ -62,28 +62,33 @@ def _double(sim: Simulation, tree: Tree, champion: Champion, arcs: Arcs, *, weig
         radius = np.where(tree.members & (lightest > radius), larger, none)
 
 
-def _lower_bound(core: Arcs, longest: float) -> Array:
+def _within(core: Core, radius: Array) -> Core:
+    return core.where(lambda own: own.weight <= radius[own.tail])
+
+
+def _lower_bound(core: Core, longest: float) -> Array:
     """Return each node's idea of a first radius: its two lightest edges, if it is a junction.
 
     A core without junctions is made of rings, and is best searched in one go.
     """
-    net, first = core.net, core.lightest_out()
-    ways = np.bincount(core.tail, minlength=net.n) + np.bincount(core.head, minlength=net.n)
+    out, net, first = core.out, core.out.net, core.out.lightest_out()
+    ways = np.bincount(out.tail, minlength=net.n) + np.bincount(core.into.tail, minlength=net.n)
     if net.directed:
-        second = core.reversed().lightest_out()
+        second = core.into.lightest_out()
     else:
-        ties = np.bincount(core.tail[core.weight == first[core.tail]], minlength=net.n)
-        second = np.where(ties > 1, first, core.where(core.weight > first[core.tail]).lightest_out())
+        ties = np.bincount(out.tail[out.weight == first[out.tail]], minlength=net.n)
+        second = np.where(ties > 1, first, out.where(out.weight > first[out.tail]).lightest_out())
     is_junction = (ways > (2 if net.directed else 4)) & (first + second > 0)
     return np.where(ways == 0, first, np.where(is_junction, first + second, longest))
 
 
 def _cycles_within(
-    sim: Simulation, tree: Tree, arcs: Arcs, radius: Array, keys: Array, key: Field, distance: Field
+    sim: Simulation, tree: Tree, near: Core, radius: Array, keys: Array, key: Field, distance: Field
 ) -> tuple[Labels, Closings]:
     """Return candidates among which is the lightest cycle, if it weighs at most ``radius``."""
+    arcs = near.out
     if sim.net.directed:
-        limit, searched = radius, arcs.reversed()
+        limit, searched = radius, near.into
     else:  # The two ends of some edge of the cycle are each within half of it.
         limit = radius / 2 if distance.is_float else radius // 2
         searched = arcs.where(arcs.weight <= limit[arcs.tail])
@@ -100,7 +105,7 @@ def _cycles_within(
     )
     sources = np.flatnonzero(lightest < labels.infinity)
     search.seed(sources, keys[sources])
-    sim.run("search within the radius", search, tree.when_quiet())
+    search.run("search within the radius", tree.when_quiet())
     if sim.net.directed:
         return labels, closing_arcs(sim, tree, arcs, labels, keys, key, distance)
     return labels, ClosingEdges(sim, arcs.where(arcs.tail < arcs.head), labels, key, distance).run(tree)

@@ -5,11 +5,14 @@ cycle would avoid it and run into all the paths it has kept for that source and 
 That leaves at most 20 of them, so the run takes O(n) rounds.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ...arrays import Array, kernel
+from ...arrays import Array
 from ...engine import Simulation
 from ...formats import FLAG, Field, Format
+from ...kernels import inlined, kernel
 from ...messages import Inbox
 from ...protocols.casts import convergecast
 from ...protocols.relay import Pipeline
@@ -31,7 +34,9 @@ def representative_sets(sim: Simulation, length: int) -> bool:
     elif length <= net.n:
         paths = _Paths(sim, length, found)
         sim.run("representative paths", paths, tree.when_quiet())
-    return bool(convergecast(sim, "any cycle", tree, "max", FLAG, found, 0)[tree.roots].any())
+    verdicts = convergecast(sim, "any cycle", tree, "max", FLAG, found, 0)[tree.roots]
+    sim.answer("any cycle", tree.roots, verdicts)
+    return bool(verdicts.any())
 
 
 class _Paths(Pipeline):
@@ -55,7 +60,7 @@ class _Paths(Pipeline):
         # Number the families. Numbers only rise, so the first offer for a family stands.
         new = self._families.offer(nodes, names, np.full(len(nodes), self._counts[1]))
         numbers = self._counts[1] + np.arange(np.count_nonzero(new))
-        self._families.bits[self._families.find(nodes[new], names[new])] = numbers
+        self._families.table.bits[self._families.find(nodes[new], names[new])] = numbers
         self._counts[1] += len(numbers)
         self._first = self._memory.grown(self._first, self._counts[1], "representative paths")
         self._first[numbers] = -1
@@ -65,33 +70,49 @@ class _Paths(Pipeline):
         family = self._families.values_at(nodes, names)
         scratch = np.empty(self._length, np.int64), np.empty((self._length, 2), np.int64)
         _keep_representatives(
-            nodes, inbox.sender[useful], paths, family, self._first, self._kept, self._counts, keep, *scratch
+            _Arrivals(nodes, inbox.sender[useful], paths, family),
+            _Kept(self._first, self._kept, self._counts, *scratch),
+            keep,
         )
         self.queues.push(nodes[keep], paths[keep])
 
 
+class _Arrivals(NamedTuple):
+    """Paths that have reached a node, each with the number of its family: its node, source and length."""
+
+    node: Array
+    sender: Array
+    path: Array
+    family: Array
+
+
+class _Kept(NamedTuple):
+    """A linked list of paths for each family, from its ``first``. The last two are room for a search."""
+
+    first: Array
+    paths: Array
+    used: Array
+    blockers: Array
+    stack: Array
+
+
 @kernel
-def _keep_representatives(
-    nodes: Array, senders: Array, paths: Array, family: Array, first: Array, kept: Array, counts: Array, keep: Array,
-    blockers: Array, scratch: Array,
-) -> None:  # fmt: skip
-    room = paths.shape[1] - _INNER
-    for i in range(len(nodes)):
-        size, inner = paths[i, _EDGES], paths[i, _INNER:]
-        paths[i, _EDGES] += 1
+def _keep_representatives(new: _Arrivals, kept: _Kept, keep: Array) -> None:
+    room = new.path.shape[1] - _INNER
+    for i in range(len(keep)):
+        size, inner, family = new.path[i, _EDGES], new.path[i, _INNER:], new.family[i]
+        new.path[i, _EDGES] += 1
         if size:
-            inner[size - 1] = senders[i]
-        if not _contains(inner, size, nodes[i]) and _adds_something(
-            inner, size, room - size, first[family[i]], kept, blockers, scratch
-        ):
-            cell, keep[i] = counts[0], True
-            counts[0] += 1
+            inner[size - 1] = new.sender[i]
+        if not _contains(inner, size, new.node[i]) and _adds_something(inner, size, room - size, family, kept):
+            cell, keep[i] = kept.used[0], True
+            kept.used[0] += 1
             for at in range(size):
-                kept[cell, at] = inner[at]
-            kept[cell, room], first[family[i]] = first[family[i]], cell
+                kept.paths[cell, at] = inner[at]
+            kept.paths[cell, room], kept.first[family] = kept.first[family], cell
 
 
-@kernel
+@inlined
 def _contains(nodes: Array, size: int, node: int) -> bool:
     found = False
     for at in range(size):
@@ -99,9 +120,10 @@ def _contains(nodes: Array, size: int, node: int) -> bool:
     return found
 
 
-@kernel
-def _adds_something(inner: Array, size: int, most: int, first: int, kept: Array, blockers: Array, stack: Array) -> bool:
+@inlined
+def _adds_something(inner: Array, size: int, most: int, family: int, families: _Kept) -> bool:
     """Search for at most ``most`` blockers, none of them in ``inner``, that meet every kept path."""
+    first, kept, blockers, stack = families.first[family], families.paths, families.blockers, families.stack
     link, depth = kept.shape[1] - 1, 0
     stack[0, 0], stack[0, 1] = first, -1  # The path to block at each depth, and the node last tried.
     while depth >= 0:

@@ -73,7 +73,7 @@ def sampled(sim: Simulation, request: Request) -> list[Cycle]:
         _within_two(sim, active, champion, scale.round_up(net.arcs), scale.limit, partial(scale.restore, net))
         # Any cycle that the later scales could find weighs more than this radius.
         settled = (champion.length < net.infinity) & (champion.length <= 2 * scale.radius)
-        if not len((searching := searching.only(~(active.members & settled))).roots):
+        if not np.count_nonzero((searching := searching.only(~(active.members & settled))).members):
             break
     _long_cycles(sim, tree.only(champion.length > 0), champion, hops)
     return champion.read()
@@ -112,6 +112,6 @@ def _from_sample(
     labels = Labels(sim, arcs.weight.dtype, keys=sources if dense else None, parents=True)
     search = Search(sim, Channel.along(arcs), labels, distance=distance, key=net.id, limit=limit)
     search.seed(sources, sources)
-    sim.run("distances from the sample", search, tree.when_quiet())
+    search.run("distances from the sample", tree.when_quiet())
     found = ClosingEdges(sim, arcs.where(arcs.tail < arcs.head), labels, net.id, distance).run(tree)
     champion.consider(tree, found._replace(length=restore(found.length)), labels, net.id)

@@ -7,9 +7,10 @@ import numpy as np
 from ...arrays import Array, least_per_group
 from ...engine import Simulation
 from ...formats import FLAG, Format
-from ...protocols.casts import seek
+from ...phases import HandedOver
 from ...protocols.next_hops import NextHops
 from ...protocols.relay import pass_token, relay
+from ...protocols.waves import seek
 from ...state.labels import Labels
 from ..request import Request
 from .all_pairs import cycles_through
@@ -36,8 +37,8 @@ class Tables:
             return None
         format = Format({"through": sim.net.id})
         return pass_token(
-            sim, "around the cycle", format, node, token, lambda at, items: self.tables.get(at, items[:, 0])
-        )[0]
+            sim, "around the cycle", format, token[0], token, lambda at, items: self.tables.get(at, items[:, 0])
+        ).visited
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,7 @@ class OnTheFly:
         nodes, items = relay(sim, "store the closing edges", tree.when_quiet(), format, starts, items, climb)
         closing, nearer = np.full((sim.net.n, 3), -1), least_per_group(nodes, items[:, 2])
         closing[nodes[nearer]] = items[nearer, :3]
+        sim.answer("closing edges", sim.net.nodes, *closing.T)
         return cls(labels, closing)
 
     def words(self) -> Array:
@@ -84,8 +86,8 @@ class OnTheFly:
             return None
         nodes = np.arange(sim.net.n)
         parent = self.labels.parents_at(nodes, np.full(len(nodes), node))
-        near, far = seek(sim, "find the closing edge", sim.neighbours, node, self.closing[node], parent)
-        if near == far:
+        near, far = seek(sim, "find the closing edge", sim.neighbours, np.array([node]), self.closing[[node]], parent).T
+        if np.count_nonzero(near == far):
             return [node]
         following, format = np.full(sim.net.n, -1), Format({"through": sim.net.id, "behind": FLAG})
 
@@ -96,8 +98,10 @@ class OnTheFly:
             following[at[pointer >= 0]] = pointer[pointer >= 0]
             return onward
 
-        relay(sim, "around the cycle", None, format, np.array([near, near]), np.array([[node, 0], [node, 1]]), step)
+        tokens = format.pack(2 * len(near), node, np.arange(2 * len(near)))
+        relay(sim, "around the cycle", HandedOver(), format, near.repeat(2), tokens, step)
+        sim.answer("next hops", nodes[following >= 0], following[following >= 0])
         cycle = [node]
-        while following[cycle[-1]] != node:
+        while following[cycle[-1]] not in (node, -1):
             cycle.append(int(following[cycle[-1]]))
         return cycle

@@ -14,58 +14,81 @@ from ..request import Request
 from .route import Route
 
 
+class Lengths(NamedTuple):
+    """The length for each edge, or only the least of them, and the node that holds each."""
+
+    holders: Array
+    values: Array
+
+
 @dataclass(frozen=True)
 class Replacements:
-    """The length for each edge, or only the least of them, and tables for the ``edges`` that have a route.
+    """The lengths, and tables for the ``edges`` that have a route.
 
     Past the failed edge, a node of the route just follows it, and needs no entry.
     """
 
     route: Route
-    lengths: Array
+    lengths: Lengths
     edges: Array = field(default_factory=NOBODY.copy)
     tables: NextHops | None = None
+
+    def declared(self, sim: Simulation) -> "Replacements":
+        sim.answer("lengths", *self.lengths)
+        if self.tables:
+            self.tables.declare()
+        return self
 
     def path(self, edge: int) -> Array:
         assert self.tables is not None
         route = self.route
-        walk = self.tables.walk(route.nodes[0], edge, route.index)
+        walk = self.tables.walk(route.ends.source, edge, route.index)
         return np.append(walk, route.nodes[route.index[walk[-1]] + 1 :])
 
 
-class Winners(NamedTuple):
-    """The lengths and, if routes are wanted, for each edge served the position of its offer."""
+def nothing_to_replace(route: Route, request: Request) -> Replacements:
+    holders = route.nodes[: int(request.only_best)]
+    return Replacements(route, Lengths(holders, route.net.no_distances(len(holders))))
 
-    lengths: Array
+
+class Winners(NamedTuple):
+    """For each edge served, the position of its offer. Only the node that made the offer knows."""
+
     offer: Array
     edge: Array
 
 
-def choose(sim: Simulation, tree: Tree, route: Route, offers: Offers, request: Request) -> Winners:
-    """Bring the source the lightest offer for each edge, or the lightest of all."""
-    if request.only_best:
-        valid = np.flatnonzero(offers.low < offers.high)
-        contest = Lightest(sim, tree, Offers.single(offers.node[valid], offers.length[valid]), 1, traced=request.routes)
-    else:
-        contest = Lightest(sim, tree, offers, route.hops, traced=request.routes)
-    contest.run("lightest replacements")
-    if not request.routes:
-        return Winners(contest.lengths, NOBODY, NOBODY)
-    offer, edge = contest.notify(tree)
-    return (
-        Winners(contest.lengths, valid[offer], offers.low[valid[offer]])
-        if request.only_best
-        else Winners(contest.lengths, offer, edge)
-    )
+class Contest:
+    """Brings the source the lightest offer for each edge, or the lightest of all."""
+
+    def __init__(self, sim: Simulation, tree: Tree, route: Route, offers: Offers, request: Request) -> None:
+        self._tree, self._offers, self._only_best, slots = tree, offers, request.only_best, route.hops
+        if request.only_best:
+            offers, slots = (
+                Offers(offers.node, np.zeros_like(offers.low), 1 * (offers.low < offers.high), offers.length),
+                1,
+            )
+        self.minima = Lightest(sim, tree, offers, slots, traced=request.routes).run("lightest replacements")
+        self.lengths = Lengths(self.minima.holders, self.minima.lengths)
+        sim.answer("lengths", *self.lengths)
+
+    def won(self, offer: Array, slots: Array) -> Winners:
+        """Return what the makers of these offers learn on hearing that they won these slots."""
+        return Winners(offer, self._offers.low[offer] if self._only_best else slots)
+
+    def notify(self) -> Winners:
+        return self.won(*self.minima.notify(self._tree))
 
 
-def choose_held(sim: Simulation, tree: Tree, route: Route, holders: Array, lengths: Array, request: Request) -> Winners:
-    """As :func:`choose`, when ``holders[j]`` has the final length for edge j already."""
-    edges = np.arange(route.hops)
+def choose_held(
+    sim: Simulation, tree: Tree, route: Route, edges: Array, held: Lengths, request: Request
+) -> tuple[Lengths, Winners]:
+    """Return the lengths and the winners, when each of these edges' final length is held by some node already."""
     if request.only_best:
-        return choose(sim, tree, route, Offers(holders, edges, edges + 1, lengths), request)
-    edges = edges[lengths < sim.net.infinity]
-    return Winners(lengths, edges, edges)
+        contest = Contest(sim, tree, route, Offers(held.holders, edges, edges + 1, held.values), request)
+        return contest.lengths, contest.notify() if request.routes else Winners(NOBODY, NOBODY)
+    served = np.flatnonzero(held.values < sim.net.infinity)
+    return held, Winners(served, edges[served])
 
 
 def trace_prefixes(tables: NextHops, tree: Tree, route: Route, starts: Array, edges: Array) -> None:

@@ -9,21 +9,21 @@ from ...arrays import Array, offsets, spread
 from ...channel import Channel
 from ...engine import Simulation
 from ...formats import Format
-from ...messages import Batch
 from ...network import Network
-from ...protocols.casts import exchange
 from ...protocols.lightest import Offers
+from ...protocols.many_sources import ManySources, many_sources_guarantee
 from ...protocols.next_hops import KEY, NextHops
 from ...protocols.relay import relay
 from ...protocols.search import Search
-from ...protocols.shortest_paths import ManySources, many_sources_guarantee
 from ...protocols.tree import Tree
 from ...state.labels import Labels
 from ..algorithm import DIRECTED, algorithm, always
 from ..request import Request
-from .answers import Replacements, choose, choose_held, trace_prefixes
-from .bypasses import find_crossings, trace_bypasses
-from .route import Route, RouteTree, source_tree, target_tree
+from .answers import Contest, Lengths, Replacements, choose_held, trace_prefixes
+from .bypasses import Ways, trace_bypasses
+from .route import Ends, Route
+from .solve import from_both_trees, from_the_route
+from .trees import Trees, in_order, rejoining_points
 
 _BYTES_PER_PAIR = 96
 
@@ -37,76 +37,71 @@ def _guarantee(net: Network, request: Request) -> str:
 
 
 @algorithm(guarantee=_guarantee, needs=(DIRECTED,), automatic=always, randomised=lambda _, request: request.filtered)
-def auxiliary_graph(sim: Simulation, tree: Tree, route: Route, request: Request) -> Replacements:
-    search = _pruned if request.prune and request.apsp == "pipelined" else _in_full
-    return search(sim, tree, route, request)
+def auxiliary_graph(sim: Simulation, ends: Ends, request: Request) -> Replacements | None:
+    return (_pruned if request.prune and not request.filtered else _in_full)(sim, ends, request)
 
 
-def _pruned(sim: Simulation, tree: Tree, route: Route, request: Request) -> Replacements:
+@from_both_trees
+def _pruned(sim: Simulation, trees: Trees, request: Request) -> Replacements:
     """Search for edge j only among nodes whose tree paths from the source and to the target both use it.
 
     Any other node knows its distance from source j, or to the target without edge j,
     from the two trees alone.
     """
-    from_source = source_tree(sim, tree, route)
-    to_target = target_tree(sim, tree, route)
-    labels = _search_between(sim, tree, route, from_source, to_target, request)
-    near, far, rest, rejoins = find_crossings(sim, tree, route, to_target)
-
-    plain = np.flatnonzero(from_source.meets[near] >= 0)
+    n, leaves, (distance, parent) = sim.net.n, trees.leaves, trees.from_source
+    rejoins, heard = rejoining_points(sim, "rejoining points", trees, trees.to_target.parent, trees.most_edges + 1)
+    labels = _search_between(sim, trees, rejoins, request)
     nodes, edges, slots = labels.entries()
-    start = offsets(nodes, sim.net.n)
-    sim.memory.expect(_BYTES_PER_PAIR * np.diff(start)[near].sum(), "pairs of a label and an arc")
-    crossing, label = spread(start[near], start[near + 1])
-    clear = edges[label] < rejoins[crossing]
-    crossing, label = np.append(plain, crossing[clear]), label[clear]
-    offers = Offers(
-        near[crossing],
-        np.append(from_source.meets[near[plain]], edges[label]),
-        np.append(rejoins[plain], edges[label] + 1),
-        np.append(from_source.distance[near[plain]], labels.value[slots[label]]) + rest[crossing],
-    )
-    winners = choose(sim, tree, route, offers, request)
+    start = offsets(nodes, n)
+    earliest = np.where(start[1:] > start[:-1], 0, np.where(leaves >= 0, leaves, n))
+    near, far, joins, rest = in_order(heard, earliest[heard.receiver] < heard.meets, n)
+
+    sim.memory.expect(_BYTES_PER_PAIR * (start[near + 1] - start[near]).sum(), "pairs of a label and an arc")
+    arc, label = spread(start[near], start[near + 1])
+    clear = edges[label] < joins[arc]
+    arc, label = arc[clear], label[clear]
+    plain = Offers(near, leaves[near], joins, distance[near] + rest)
+    searched = Offers(near[arc], edges[label], edges[label] + 1, labels.value[slots[label]] + rest[arc])
+    offers = Offers(*map(np.concatenate, zip(plain, searched, strict=True)))
+    contest = Contest(sim, trees.tree, trees.route, offers, request)
     if not request.routes:
-        return Replacements(route, winners.lengths)
+        return Replacements(trees.route, contest.lengths)
 
-    def back(at: Array, tokens: Array) -> Array:
-        edges = tokens[:, KEY]
-        return np.where(from_source.meets[at] <= edges, from_source.parent[at], labels.parents_at(at, edges))
+    def back(at: Array, edges: Array) -> Array:
+        return np.where(leaves[at] <= edges, parent[at], labels.parents_at(at, edges))
 
-    won = crossing[winners.offer]
-    return trace_bypasses(sim, tree, route, winners, near[won], far[won], back, to_target.parent)
+    return trace_bypasses(sim, trees, contest, Ways(np.append(far, far[arc]), back, trees.to_target.parent))
 
 
-def _search_between(
-    sim: Simulation, tree: Tree, route: Route, from_source: RouteTree, to_target: RouteTree, request: Request
-) -> Labels:
-    net, channel = sim.net, Channel.along(route.other_arcs())
-    low, high = to_target.meets, np.where(to_target.meets >= 0, from_source.meets, -1)
-    format = Format({"distance": net.distance, "leaves": net.id}, value="distance")
-    nodes = np.flatnonzero(from_source.meets >= 0)
-    payload = format.pack(len(nodes), from_source.distance[nodes], from_source.meets[nodes])
-    inbox = exchange(sim, "entering edges", tree, Batch(channel, format, nodes, payload))
-
-    first, stop = np.maximum(inbox.field("leaves"), low[inbox.receiver]), high[inbox.receiver]
-    sim.memory.expect(_BYTES_PER_PAIR * np.maximum(stop - first, 0).sum(), "pairs of a label and an arc")
+def _search_between(sim: Simulation, trees: Trees, rejoins: Array, request: Request) -> Labels:
+    net, heard = sim.net, trees.heard
+    low, high = rejoins, np.where(rejoins >= 0, trees.leaves, -1)
+    entering = in_order(heard, np.maximum(heard.meets, low[heard.receiver]) < high[heard.receiver], net.n)
+    first, stop = np.maximum(entering.meets, low[entering.receiver]), high[entering.receiver]
+    sim.memory.expect(_BYTES_PER_PAIR * (stop - first).sum(), "pairs of a label and an arc")
     entry, edges = spread(first, stop)
-    labels = Labels(sim, net.dtype, parents=request.routes)
-    search = Search(sim, channel, labels, key=net.id, keys=(low, high))
-    search.seed(inbox.receiver[entry], edges, inbox.value[entry], parents=inbox.sender[entry])
-    sim.run("distances between the trees", search, tree.when_quiet())
-    return labels
+    labels, arcs = Labels(sim, net.dtype, parents=request.routes), trees.route.other_arcs()
+    search = Search(sim, Channel.along(arcs.where((low < high)[arcs.tail])), labels, key=net.id, keys=(low, high))
+    search.seed(entering.receiver[entry], edges, entering.length[entry], parents=entering.sender[entry])
+    return search.run("distances between the trees", trees.tree.when_quiet())
 
 
+@from_the_route()
 def _in_full(sim: Simulation, tree: Tree, route: Route, request: Request) -> Replacements:
     """Search all of the paper's graph, in which edge j has a virtual source and a virtual sink."""
-    net, edges = sim.net, np.arange(route.hops)
-    sources, sinks = net.n + edges, net.n + route.hops + edges
-    channel = _with_chains(route, sources, sinks)
-    labels = ManySources(sim, channel, sources, apsp=request.apsp, parents=request.routes).run(tree)
-    winners = choose_held(sim, tree, route, route.nodes[1:], labels.values_at(sinks, sources), request)
+    net, after = sim.net, route.nodes[route.previous[route.nodes] >= 0]
+    sources, sinks, edges = (
+        net.n + np.arange(route.hops),
+        net.n + route.hops + np.arange(route.hops),
+        route.index[after] - 1,
+    )
+    channel = _with_chains(route, after, sources, sinks)
+    starts = sources[route.index[route.owners]]
+    labels = ManySources(sim, channel, starts, apsp=request.apsp, parents=request.routes).run(tree)
+    held = Lengths(after, labels.values_at(sinks[edges], sources[edges]))
+    lengths, winners = choose_held(sim, tree, route, edges, held, request)
     if not request.routes:
-        return Replacements(route, winners.lengths)
+        return Replacements(route, lengths)
 
     def along_chain(at: Array, items: Array, _: Array) -> Array:
         came_from = labels.parents_at(sinks[route.index[at] - 1], sources[items[:, 0]])
@@ -118,27 +113,32 @@ def _in_full(sim: Simulation, tree: Tree, route: Route, request: Request) -> Rep
 
     tables, edges, format = NextHops(sim), winners.edge, Format({"edge": net.id})
     ends, items = relay(
-        sim, "ends of the detours", tree.when_quiet(), format, route.nodes[edges + 1], edges[:, None], along_chain
+        sim, "ends of the detours", tree.when_quiet(), format, after[winners.offer], edges[:, None], along_chain
     )
     starts, tokens = tables.trace("tables: detours", tree, ends, items[:, 0], back, backward=True, rank=1)
     trace_prefixes(tables, tree, route, starts, tokens[:, KEY])
-    return Replacements(route, winners.lengths, edges, tables)
+    return Replacements(route, lengths, edges, tables)
 
 
-def _with_chains(route: Route, sources: Array, sinks: Array) -> Channel:
+def _with_chains(route: Route, after: Array, sources: Array, sinks: Array) -> Channel:
     """Add a chain of sources and a chain of sinks, both running against the route.
 
     The paper threads one chain through both. Two give the same distances, and no tie
     among zero weights can lead a path out through a later source.
     """
-    net, arcs, before, after = route.net, route.other_arcs(), route.nodes[:-1], route.nodes[1:]
-    free = np.zeros(route.hops - 1, net.dtype)
+    net, arcs, before = route.net, route.other_arcs(), route.owners
+    own_source, own_sink = sources[route.index[before]], sinks[route.index[after] - 1]
+    host = np.append(net.nodes, np.full(2 * route.hops, route.ends.source))
+    host[own_source], host[own_sink] = before, after
+    chained = np.append(own_source[own_source > sources[0]], own_sink[own_sink > sinks[0]])
     return Channel.virtual(
         net,
-        host=np.concatenate([np.arange(net.n), before, after]),
+        host=host,
         role=np.repeat([0, 1, 2], [net.n, route.hops, route.hops]),
         crowd=3,
-        tail=np.concatenate([arcs.tail, sources, sources[1:], after, sinks[1:]]),
-        head=np.concatenate([arcs.head, before, sources[:-1], sinks, sinks[:-1]]),
-        weight=np.concatenate([arcs.weight, route.prefix[before], free, route.suffix[after], free]),
+        tail=np.concatenate([arcs.tail, own_source, after, chained]),
+        head=np.concatenate([arcs.head, before, own_sink, chained - 1]),
+        weight=np.concatenate(
+            [arcs.weight, route.prefix[before], route.suffix[after], np.zeros(len(chained), net.dtype)]
+        ),
     )

@@ -1,49 +1,70 @@
-"""Replacement paths that reach an edge off the route from the source's side, and follow a tree from there."""
+"""Replacement paths that reach an arc off the route from the source's side, and follow a tree from there."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ...channel import Channel
+from ...arrays import NOBODY, Array
 from ...engine import Simulation
-from ...formats import Format
-from ...messages import Batch
-from ...protocols.casts import exchange
-from ...protocols.next_hops import NextHops, Pointer
-from ...protocols.tree import Tree
-from .answers import Replacements, Winners
-from .route import Route, RouteTree
+from ...formats import Field, Format
+from ...protocols.next_hops import NextHops
+from ...protocols.relay import relay
+from .answers import Contest, Replacements
+from .trees import Trees
+
+_STAGE, _EDGE, _TO = range(3)
+_DOWN, _BACK, _ONWARD = range(3)
 
 
-class Crossings(NamedTuple):
-    """Node ``near`` knows that by ``far`` the target is ``rest`` away, past all edges before ``rejoins``."""
+class Ways(NamedTuple):
+    """How to go on from the arc ``(near, far)`` of each offer.
 
-    near: Array
+    ``back`` maps nodes and failed edges to the next node toward the source, and ``onward`` has each
+    node's next toward the target.
+    """
+
     far: Array
-    rest: Array
-    rejoins: Array
+    back: Callable[[Array, Array], Array]
+    onward: Array
 
 
-def find_crossings(sim: Simulation, tree: Tree, route: Route, to_target: RouteTree) -> Crossings:
-    format = Format({"distance": sim.net.distance, "rejoins": sim.net.id}, value="distance")
-    nodes = np.flatnonzero(to_target.meets > 0)
-    payload = format.pack(len(nodes), to_target.distance[nodes], to_target.meets[nodes])
-    inbox = exchange(
-        sim, "crossing edges", tree, Batch(Channel.along(route.other_arcs(reverse=True)), format, nodes, payload)
-    )
-    return Crossings(inbox.receiver, inbox.sender, inbox.value, inbox.field("rejoins"))
+def trace_bypasses(sim: Simulation, trees: Trees, contest: Contest, ways: Ways) -> Replacements:
+    """Build the tables, all in one phase.
 
+    A token goes down to each winner, which at once sends one back to the source and one on to the
+    route. Later pieces have a higher rank.
+    """
+    net, route, minima, tables, served = sim.net, trees.route, contest.minima, NextHops(sim), [NOBODY]
+    format, child = Format({"stage": Field(2), "edge": net.id, "to": net.id}), minima.trail.pointer()
 
-def trace_bypasses(
-    sim: Simulation, tree: Tree, route: Route, winners: Winners, near: Array, far: Array, back: Pointer, onward: Array
-) -> Replacements:
-    """Build the tables: from ``near`` back to the source, and from ``far`` on to the route."""
-    tables, edges = NextHops(sim), winners.edge
-    tables.trace("tables: source side", tree, near, edges, back, backward=True, rank=0)
-    tables.mark(near, edges, far, 1)
-    tables.trace(
-        "tables: target side", tree, near, edges, lambda at, _: np.where(route.index[at] < 0, onward[at], -1),
-        backward=False, rank=2, first=far,
-    )  # fmt: skip
-    return Replacements(route, winners.lengths, edges, tables)
+    def step(nodes: Array, tokens: Array, senders: Array) -> Array:
+        stage, edges, onward = tokens[:, _STAGE], tokens[:, _EDGE], np.empty(len(nodes), np.int64)
+        if np.count_nonzero(down := stage == _DOWN):
+            onward[down] = child(nodes[down], tokens[down, _TO])
+        if np.count_nonzero(back := stage == _BACK):
+            onward[back], came = ways.back(nodes[back], edges[back]), back & (senders >= 0)
+            tables.mark(nodes[came], edges[came], senders[came], 0)
+        if np.count_nonzero(on := stage == _ONWARD):
+            at, is_near = nodes[on], senders[on] < 0
+            onward[on] = following = np.where(
+                is_near, tokens[on, _TO], np.where(route.index[at] < 0, ways.onward[at], -1)
+            )
+            goes = following >= 0
+            tables.mark(at[goes], edges[on][goes], following[goes], 2 - is_near[goes])
+        return onward
+
+    def start_both_ways(nodes: Array, tokens: Array) -> tuple[Array, Array]:
+        told = tokens[:, _STAGE] == _DOWN
+        nodes, slots = nodes[told], tokens[told, _EDGE]
+        if not len(nodes):
+            return nodes, tokens[:0]
+        offers, edges = contest.won(minima.own_best(nodes, slots), slots)
+        served.append(edges)
+        both = format.pack(len(nodes), _BACK, edges, 0), format.pack(len(nodes), _ONWARD, edges, ways.far[offers])
+        return np.append(nodes, nodes), np.concatenate(both)
+
+    roots, winners, slots = minima.verdicts(trees.tree)
+    tokens = format.pack(len(roots), _DOWN, slots, winners)
+    relay(sim, "tables", trees.tree.when_quiet(), format, roots, tokens, step, start_both_ways)
+    return Replacements(route, contest.lengths, np.sort(np.concatenate(served)), tables)

@@ -12,24 +12,27 @@ from ...arrays import Array
 from ...channel import Channel
 from ...engine import Simulation
 from ...formats import Format
-from ...protocols.casts import PING, seek
 from ...protocols.next_hops import NextHops
 from ...protocols.relay import pass_token, relay
-from ...protocols.tree import Tree
+from ...protocols.waves import PING, seek
 from ..request import Request
 from .answers import Replacements
-from .route import Route
+from .route import Ends, Route
+from .trees import grow_trees
 from .two_trees import lightest_bypasses
 
 
-def _fail(sim: Simulation, route: Route, edge: int) -> Channel:
-    """Take the edge's link down, unless another edge shares it. Return the links that still work."""
-    net, (u, v) = sim.net, route.nodes[edge : edge + 2].tolist()
-    links = net.link_between(np.array([u, v]), np.array([v, u]))
-    if np.isin(links, route.other_arcs(edge=edge).link).any():
-        return sim.neighbours
+def _fail(sim: Simulation, route: Route, u: int, v: int) -> tuple[Array, Channel]:
+    """Fail the lightest edge from u to v, and its link unless another edge shares it.
+
+    Return the node that finds its next edge of the route gone, if there is one, and the links that still work.
+    """
+    net, ends, others = sim.net, np.array([u, v]), np.array([v, u])
+    links, noticing = net.link_between(ends, others), ends[(route.following[ends] == others) & [True, not net.directed]]
+    if route.spare(ends[:1], others[:1]) < net.infinity or (net.directed and links[1] in net.arcs.link):
+        return noticing, sim.neighbours
     sim.take_down(u, v)
-    return Channel.along(net.links.where(~np.isin(net.links.link, links)))
+    return noticing, Channel.along(net.links.where(~np.isin(net.links.link, links)))
 
 
 @dataclass(frozen=True)
@@ -47,16 +50,19 @@ class Tables:
         route = self.route
         return 2 * self.tables.sizes() + (np.stack([route.index, route.previous, route.following]) >= 0).sum(axis=0)
 
-    def recover(self, sim: Simulation, edge: int) -> list[int] | None:
+    def recover(self, sim: Simulation, u: int, v: int) -> list[int] | None:
         route, format = self.route, Format({"edge": sim.net.id})
-        _fail(sim, route, edge)
-        notice = np.array([[edge]])
-        visited, notice = pass_token(sim, "notice", format, route.nodes[edge], notice, lambda at, _: route.previous[at])
+        noticing, _ = _fail(sim, route, u, v)
+        if not len(noticing):
+            return route.nodes.tolist()
+        notice = pass_token(
+            sim, "notice", format, noticing, route.index[noticing, None], lambda at, _: route.previous[at]
+        )
 
         def onward(at: Array, items: Array) -> Array:
             return np.where(route.index[at] > items[:, 0], route.following[at], self.tables.get(at, items[:, 0]))
 
-        path, _ = pass_token(sim, "new route", format, visited[-1], notice, onward)
+        path = pass_token(sim, "new route", format, notice.stopped, notice.token, onward).visited
         return path if len(path) > 1 else None
 
 
@@ -70,44 +76,46 @@ class OnTheFly:
     bypass: Array
 
     @classmethod
-    def prepare(cls, sim: Simulation, tree: Tree, route: Route) -> "OnTheFly":
-        id, kept = sim.net.id, np.full((sim.net.n, 3), -1)
-        if not route.hops:
-            return cls(route, route.previous, route.following, kept)
-        winners, near, far, from_source, toward_target = lightest_bypasses(sim, tree, route, Request(routes=True))
-        format = Format({"near": id, "far": id, "depth": id, "edge": id})
+    def prepare(cls, sim: Simulation, ends: Ends, request: Request) -> "OnTheFly | None":
+        id, kept, trees = sim.net.id, np.full((sim.net.n, 3), -1), grow_trees(sim, ends, request)
+        if trees is None or not trees.route.hops:
+            return cls(trees.route, trees.route.previous, trees.route.following, kept) if trees else None
+        route, toward_source = trees.route, trees.from_source.parent
+        contest, arcs, toward_target = lightest_bypasses(sim, trees, request)
+        winners, format = contest.notify(), Format({"near": id, "far": id, "depth": id, "edge": id})
 
         def to_keeper(at: Array, items: Array, _: Array) -> Array:
             index = route.index[at]
             items[:, 2] += index < 0
-            return np.where(index < 0, from_source.parent[at], np.where(index < items[:, 3], route.following[at], -1))
+            return np.where(index < 0, toward_source[at], np.where(index < items[:, 3], route.following[at], -1))
 
-        items = format.pack(len(near), near, far, from_source.meets[near], winners.edge)
-        keepers, items = relay(sim, "store the bypasses", tree.when_quiet(), format, near, items, to_keeper)
+        near, far = arcs.receiver[winners.offer], arcs.sender[winners.offer]
+        items = format.pack(len(near), near, far, trees.leaves[near], winners.edge)
+        keepers, items = relay(sim, "store the bypasses", trees.tree.when_quiet(), format, near, items, to_keeper)
         kept[keepers] = items[:, :3]
-        return cls(route, from_source.parent, toward_target, kept)
+        sim.answer("bypasses", keepers, *items.T)
+        return cls(route, toward_source, toward_target, kept)
 
     def words(self) -> Array:
         return (np.column_stack([self.toward_source, self.toward_target, self.bypass]) >= 0).sum(axis=1)
 
-    def recover(self, sim: Simulation, edge: int) -> list[int] | None:
-        id, keeper = sim.net.id, self.route.nodes[edge]
-        working = _fail(sim, self.route, edge)
-        token, found = PING.pack(1, 1), self.bypass[keeper, 0] >= 0
-        format, notice = (
-            (Format({"near": id, "far": id, "depth": id}), self.bypass[[keeper]]) if found else (PING, token)
-        )
+    def recover(self, sim: Simulation, u: int, v: int) -> list[int] | None:
+        id, (keeper, working) = sim.net.id, _fail(sim, self.route, u, v)
+        if not len(keeper):
+            return self.route.nodes.tolist()
 
         def up(at: Array, _: Array) -> Array:
             return self.toward_source[at]
 
-        visited, notice = pass_token(sim, "notice", format, keeper, notice, up)
-        source = visited[-1]
-        if format is PING:
+        if self.bypass[keeper[0], 0] < 0:
+            pass_token(sim, "notice", PING, keeper, PING.pack(1, 1), up)
             return None
-        near, far = seek(sim, "find the bypass", working, source, notice[0], self.toward_source)
+        notice = pass_token(
+            sim, "notice", Format({"near": id, "far": id, "depth": id}), keeper, self.bypass[keeper], up
+        )
+        near, far = seek(sim, "find the bypass", working, notice.stopped, notice.token, self.toward_source).T
         onward = self.toward_target.copy()
         onward[near] = far
-        visited, _ = pass_token(sim, "back to the source", PING, near, token, up)
+        visited, source, token = pass_token(sim, "back to the source", PING, near, PING.pack(len(near), 1), up)
         onward[visited[1:]] = visited[:-1]  # Each of them points to where the token came from.
-        return pass_token(sim, "new route", PING, source, token, lambda at, _: onward[at])[0]
+        return pass_token(sim, "new route", PING, source, token, lambda at, _: onward[at]).visited

@@ -16,17 +16,18 @@ from ...engine import Simulation
 from ...formats import UNUSED, Field, Format
 from ...messages import Batch, Inbox
 from ...network import INTEGER_INFINITY, Network
-from ...protocols.casts import Wave
 from ...protocols.next_hops import GUIDE, NextHops
 from ...protocols.relay import Trail, branches_to, gather, publish, relay
 from ...protocols.search import Search
 from ...protocols.tree import Tree
+from ...protocols.waves import Wave
 from ...state.labels import Labels
 from ..algorithm import Need, algorithm, always
 from ..request import Request
-from .answers import Replacements, choose_held, trace_prefixes
+from .answers import Lengths, Replacements, choose_held, trace_prefixes
 from .route import Route
 from .skeleton import Skeleton, Waypoints
+from .solve import from_the_route
 
 
 class _Facts(NamedTuple):
@@ -76,14 +77,16 @@ def _guarantee(net: Network, request: Request) -> str:
     needs=(Need("a directed, unweighted graph", lambda net, _: net.directed and net.unweighted),),
     randomised=always,
 )
+@from_the_route()
 def landmarks(sim: Simulation, tree: Tree, route: Route, request: Request) -> Replacements:
     net, waypoints = sim.net, Waypoints(sim, tree, route, reach(sim.net.n))
     run = _Run(sim, tree, route, waypoints, request.routes)
-    arcs, search = route.other_arcs().weighted(1), waypoints.search
-    inward = search("to landmarks", arcs.reversed(), waypoints.landmarks, limit=waypoints.reach, parents=run.routes)
+    arcs, against = (route.other_arcs(reverse=reverse).weighted(1) for reverse in (False, True))
+    search = waypoints.search
+    inward = search("to landmarks", against, waypoints.landmarks, limit=waypoints.reach, parents=run.routes)
     outward = search("from landmarks", arcs, waypoints.landmarks, limit=waypoints.reach, parents=run.routes)
     hops, chains = _long_detours(run, inward, outward)
-    short = _short_detours(run, Channel.along(arcs.reversed()), inward)
+    short = _short_detours(run, Channel.along(against), inward)
     for edge, end, length, start in zip(
         route.index[short.node].tolist(), *(c.tolist() for c in short[1:]), strict=True
     ):
@@ -92,11 +95,12 @@ def landmarks(sim: Simulation, tree: Tree, route: Route, request: Request) -> Re
 
     lengths, found = net.no_distances(route.hops), hops < net.n
     lengths[found] = hops[found] * net.heaviest
-    winners = choose_held(sim, tree, route, route.nodes[:-1], lengths, request)
+    edges = route.index[route.owners]
+    held, winners = choose_held(sim, tree, route, edges, Lengths(route.owners, lengths[edges]), request)
     if not request.routes:
-        return Replacements(route, winners.lengths)
+        return Replacements(route, held)
     tables = _build_tables(run, {edge: chains[edge] for edge in winners.edge.tolist()}, inward, outward)
-    return Replacements(route, winners.lengths, winners.edge, tables)
+    return Replacements(route, held, winners.edge, tables)
 
 
 def _short_detours(run: _Run, backward: Channel, inward: Labels) -> _Facts:
@@ -120,12 +124,13 @@ def _short_detours(run: _Run, backward: Channel, inward: Labels) -> _Facts:
         nodes = nodes[waypoints.address[nodes] < 0]
         return Batch(backward, format, nodes, farthest[nodes, None]) if inbox.round < waypoints.reach else None
 
-    first = Batch(backward, format, route.nodes[1:], farthest[route.nodes[1:], None])
+    ends = np.flatnonzero(route.index > 0)
+    first = Batch(backward, format, ends, farthest[ends, None])
     sim.run("short detours", Wave(first, react), run.tree.when_quiet(waypoints.reach))
     detours = _Facts(*map(np.concatenate, zip(*found, strict=True)))
     # A detour spans at most `reach` edges of the route. So it lies within one piece of twice
     # that length, in one of two cuttings, and no queue can hold up another beyond its piece.
-    owners, size, keys = route.nodes[:-1], 2 * waypoints.reach, (route.index + 1, NEVER)
+    owners, size, keys = route.owners, 2 * waypoints.reach, (route.index + 1, NEVER)
     spread = [
         _along_route(
             run,
@@ -148,7 +153,7 @@ def _along_route(run: _Run, name: str, facts: _Facts, senders: Array, onward: Ar
     channel = Channel.along(sim.net.between(senders, onward[senders]))
     search = Search(sim, channel, labels, distance=run.length, key=run.waypoints.field, tag=run.origin, keys=keys)
     search.seed(facts.node, facts.key, facts.length, facts.origin * run.routes)
-    sim.run(name, search, run.tree.when_quiet())
+    search.run(name, run.tree.when_quiet())
     nodes, keys, slots = labels.entries()
     return _Facts(nodes, keys, labels.value[slots], labels.tag[slots] if run.routes else np.zeros_like(nodes))
 
@@ -162,7 +167,7 @@ class _Side:
     def __init__(self, run: _Run, facts: _Facts, branches: Channel, *, before: bool) -> None:
         route, size, name = run.route, run.segment, "ways in" if before else "ways out"
         self._size, self._before = size, before
-        owners = route.nodes[:-1]
+        owners = route.owners
         edges = route.index[owners]
         is_end = (edges % size == size - 1) | (edges == route.hops - 1) if before else edges % size == 0
         own = _along_route(run, name, facts, owners[~is_end], route.following if before else route.previous)
@@ -204,7 +209,7 @@ class _Side:
 def _long_detours(run: _Run, inward: Labels, outward: Labels) -> tuple[Array, list[list[int]]]:
     """Return each edge's best length by way of landmarks, and the waypoints of that detour."""
     sim, tree, route, waypoints = run.sim, run.tree, run.route, run.waypoints
-    owners = route.nodes[:-1]
+    owners = route.owners
     branches = branches_to(sim, tree, owners)
 
     nodes, keys, slots = inward.entries()
@@ -260,7 +265,9 @@ def _build_tables(run: _Run, chains: dict[int, list[int]], inward: Labels, outwa
     orders = [(chain[0], edge, chain[1], 1) for edge, chain in chains.items()]
     orders += [(chain[i], edge, chain[i - 1], i) for edge, chain in chains.items() for i in range(2, len(chain))]
     items = np.array(orders, np.int64).reshape(-1, 4)
-    items = gather(sim, "orders: up", tree, waypoints.order, route.nodes[items[:, 1]], items)
+    items = gather(
+        sim, "orders: up", tree, waypoints.order, route.nodes[route.index[route.nodes].searchsorted(items[:, 1])], items
+    )
     nodes, items = trail.descend(
         "orders: down", tree.when_quiet(), waypoints.order, np.repeat(tree.roots, len(items)), items
     )

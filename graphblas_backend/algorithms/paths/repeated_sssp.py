@@ -2,36 +2,36 @@
 
 import numpy as np
 
+from ...arrays import Array
 from ...channel import Channel
 from ...engine import Simulation
-from ...protocols.next_hops import NextHops
-from ...protocols.shortest_paths import single_source
+from ...protocols.next_hops import NextHops, Pointer
+from ...protocols.pacing import may_pay
+from ...protocols.single_source import single_source
 from ...protocols.tree import Tree
 from ..algorithm import algorithm
 from ..request import Request
-from .answers import Replacements
+from .answers import Lengths, Replacements
 from .route import Route
+from .solve import from_the_route
 
 
 @algorithm(guarantee=lambda _, request: f"exact; O(h·(H + D)) rounds{request.tables}")
+@from_the_route(paced=True)
 def repeated_sssp(sim: Simulation, tree: Tree, route: Route, request: Request) -> Replacements:
     """Search toward the target, so that the source gets the length and parents are next hops."""
-    source, target = route.nodes[[0, -1]]
-    lengths, tables = sim.net.no_distances(route.hops), NextHops(sim)
+    source, target = np.array([route.ends.source]), np.array([route.ends.target])
+    lengths, tables, paced = sim.net.no_distances(route.hops), NextHops(sim), request.prune and may_pay(sim.net)
     for edge in range(route.hops):
-        channel = Channel.along(route.other_arcs(reverse=True, edge=edge))
-        labels = single_source(
-            sim, f"without edge {edge}", tree, channel, target, parents=request.routes, pace=route.pace
-        )
-        lengths[edge] = labels.value[source]
+        channel, name = Channel.along(route.other_arcs(reverse=True, edge=edge)), f"without edge {edge}"
+        distance, parent = single_source(sim, name, tree, channel, target, parents=request.routes, paced=paced)
+        lengths[edge] = distance[route.ends.source]
         if request.routes:
-            tables.trace(
-                f"tables: edge {edge}", tree, np.array([source]), np.array([edge]),
-                lambda at, _, parent=labels.parent: parent[at].astype(np.int64),  # type: ignore[misc]
-                backward=False, rank=0,
-            )  # fmt: skip
+            tables.trace(f"tables: edge {edge}", tree, source, np.array([edge]), _along(parent), backward=False, rank=0)
     edges = np.array([lengths.argmin()]) if request.only_best else np.arange(route.hops)
-    served = edges[lengths[edges] < sim.net.infinity]
-    return (
-        Replacements(route, lengths[edges], served, tables) if request.routes else Replacements(route, lengths[edges])
-    )
+    held, served = Lengths(source.repeat(len(edges)), lengths[edges]), edges[lengths[edges] < sim.net.infinity]
+    return Replacements(route, held, served, tables) if request.routes else Replacements(route, held)
+
+
+def _along(parent: Array) -> Pointer:
+    return lambda at, _: parent[at]

@@ -13,7 +13,6 @@ from ...arrays import Array
 from ...engine import Simulation
 from ...formats import Format
 from ...network import Network
-from ...protocols.casts import shared
 from ...protocols.lightest import Offers
 from ...protocols.next_hops import GUIDE, KEY, RANK, NextHops
 from ...protocols.relay import Trail, gather
@@ -22,9 +21,10 @@ from ...protocols.tree import Tree
 from ...state.labels import Labels
 from ..algorithm import DIRECTED, UNWEIGHTED_OR_EPSILON, algorithm, always
 from ..request import Request
-from .answers import Replacements, choose, trace_prefixes
+from .answers import Contest, Replacements, trace_prefixes
 from .route import Route
 from .skeleton import Skeleton, Waypoints
+from .solve import from_the_route
 
 
 class _Pieces(NamedTuple):
@@ -60,6 +60,7 @@ def _guarantee(net: Network, request: Request) -> str:
     automatic=lambda net, _: not net.unweighted,
     randomised=always,
 )
+@from_the_route()
 def sampled_detours(sim: Simulation, tree: Tree, route: Route, request: Request) -> Replacements:
     waypoints = Waypoints(sim, tree, route, reach(sim.net.n, route.hops))
     labels = _piece_distances(sim, tree, route, waypoints, request)
@@ -69,15 +70,16 @@ def sampled_detours(sim: Simulation, tree: Tree, route: Route, request: Request)
     long_lengths, chains = _long_detours(sim, tree, route, waypoints, pieces.take(~is_short), trail, request)
 
     edges = np.arange(route.hops)
-    at_source = np.full(route.hops, route.nodes[0]), edges, edges + 1, long_lengths
+    at_source = np.full(route.hops, route.ends.source), edges, edges + 1, long_lengths
     offers = Offers(*map(np.concatenate, zip(at_source, short, strict=True)))
     # As in the paper, the minima travel along the route, on a fixed schedule: it is shorter
     # than a check for silence on that line would be. A single minimum can take the tree.
-    line = Tree(sim.net, route.previous, route.index, route.hops * tree.members, tree.members)
-    winners = choose(sim, tree if request.only_best else line, route, offers, request)
+    line = tree if request.only_best else tree.along(route.previous, route.index, route.hops)
+    contest = Contest(sim, line, route, offers, request)
     if not request.routes:
-        return Replacements(route, winners.lengths)
+        return Replacements(route, contest.lengths)
 
+    winners = contest.notify()
     is_long = winners.offer < route.hops
     orders = [
         (chains[edge][rank], edge, chains[edge][rank - 1], rank)
@@ -97,13 +99,13 @@ def sampled_detours(sim: Simulation, tree: Tree, route: Route, request: Request)
     )  # fmt: skip
     first = tokens[:, RANK] == 1
     trace_prefixes(tables, tree, route, starts[first], tokens[first, KEY])
-    return Replacements(route, winners.lengths, winners.edge, tables)
+    return Replacements(route, contest.lengths, winners.edge, tables)
 
 
 def _piece_distances(sim: Simulation, tree: Tree, route: Route, waypoints: Waypoints, request: Request) -> Labels:
     """Return distances from the waypoints, within 1 + epsilon. A tag is its source's prefix."""
     net, arcs, hops = sim.net, route.other_arcs(), waypoints.reach
-    sources = np.append(route.nodes[:-1], waypoints.landmarks)
+    sources = np.append(route.owners, waypoints.landmarks)
     if net.unweighted:
         return waypoints.search("pieces", arcs.weighted(1), sources, limit=hops, parents=request.routes)
     assert request.epsilon is not None
@@ -111,7 +113,9 @@ def _piece_distances(sim: Simulation, tree: Tree, route: Route, waypoints: Waypo
     if not rounding_pays(net, hops, epsilon):
         return waypoints.search("pieces", arcs, sources, limit=None, parents=True, tags=prefix)
     best = Labels(sim, net.dtype, parents=True, tags=True)
-    for scale in scales(net, shared(tree, lightest_positive(sim, tree)), hops, epsilon):
+    for scale in scales(
+        net, sim.known("the lightest weight", tree.members, lightest_positive(sim, tree)), hops, epsilon
+    ):
         name = f"pieces up to {scale.radius:g}"
         found = waypoints.search(name, scale.round_up(arcs), sources, limit=scale.limit, parents=True, tags=prefix)
         nodes, keys, slots = found.entries()

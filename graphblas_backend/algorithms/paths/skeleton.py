@@ -6,17 +6,19 @@ node. They are named by *addresses*: an index of the route, or ``hops + 1 + id``
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, heap_pop, heap_push, kernel, offsets
+from ...arrays import Array, offsets
 from ...channel import Channel
 from ...engine import Simulation
 from ...formats import UNUSED, Field, Format
+from ...kernels import kernel
 from ...network import Arcs, infinity
 from ...protocols.search import Search
 from ...protocols.tree import Tree
+from ...state.heap import heap_pop, heap_push
 from ...state.labels import Labels
 from .route import Route
 
@@ -50,8 +52,7 @@ class Waypoints:
             speak=np.where(self.address >= 0, -1, labels.infinity if limit is None else limit - 1),
         )  # fmt: skip
         search.seed(sources, self.address[sources], 0, 0 if tags is None else tags[sources])
-        sim.run(name, search, self._tree.when_quiet())
-        return labels
+        return search.run(name, self._tree.when_quiet())
 
 
 class Skeleton:
@@ -61,7 +62,7 @@ class Skeleton:
         self.addresses = np.unique(np.concatenate([addresses, tails, heads]))
         self.size = size = len(self.addresses)
         order = np.argsort(tails, kind="stable")
-        self._arcs = offsets(self.number(tails), size), self.number(heads)[order], weights[order]
+        self._arcs = _Arcs(offsets(self.number(tails), size), self.number(heads)[order], weights[order])
         self._distance, self._parent = np.empty(size, weights.dtype), np.empty(size, np.int64)
         self._heap = np.empty((size + len(tails), 2), np.int64)
 
@@ -77,7 +78,8 @@ class Skeleton:
     def lightest_chain(self, enter: Array, leave: Array, *, nodes: bool) -> tuple[Any, list[int]]:
         """Return the least of ``enter[a] + distance(a, b) + leave[b]``, and if asked the numbers from a to b."""
         distance, none = self._distance, infinity(enter)
-        last = _dijkstra(*self._arcs, enter, leave, none, distance, distance.view(np.int64), self._parent, self._heap)
+        reached = _Reached(distance, distance.view(np.int64), self._parent, self._heap)
+        last = _dijkstra(self._arcs, enter, leave, none, reached)
         if last < 0:
             return none, []
         chain = [last]
@@ -86,20 +88,33 @@ class Skeleton:
         return distance[last] + leave[last], chain[::-1]
 
 
+class _Arcs(NamedTuple):
+    start: Array
+    head: Array
+    weight: Array
+
+
+class _Reached(NamedTuple):
+    """``bits`` is the raw view of ``distance``."""
+
+    distance: Array
+    bits: Array
+    parent: Array
+    heap: Array
+
+
 @kernel
-def _dijkstra(
-    start: Array, head: Array, weight: Array, enter: Array, leave: Array, best: Any,
-    distance: Array, bits: Array, parent: Array, heap: Array,
-) -> int:  # fmt: skip
+def _dijkstra(arcs: _Arcs, enter: Array, leave: Array, best: Any, reached: _Reached) -> int:
+    (start, head, weight), (distance, bits, parent, heap) = arcs, reached
     size, last, least_leave = 0, -1, best
     for node in range(len(enter)):
         distance[node], parent[node], least_leave = enter[node], -1, min(least_leave, leave[node])
         if enter[node] < best:
-            heap_push(heap, 0, size, bits[node], node)
+            heap_push(heap, size, bits[node], node)
             size += 1
     while size:
         popped, node = heap[0, 0], heap[0, 1]
-        heap_pop(heap, 0, size)
+        heap_pop(heap, size)
         size -= 1
         if popped != bits[node]:
             continue
@@ -110,6 +125,6 @@ def _dijkstra(
         for arc in range(start[node], start[node + 1]):
             if distance[node] + weight[arc] < distance[head[arc]]:
                 distance[head[arc]], parent[head[arc]] = distance[node] + weight[arc], node
-                heap_push(heap, 0, size, bits[head[arc]], head[arc])
+                heap_push(heap, size, bits[head[arc]], head[arc])
                 size += 1
     return last

@@ -1,31 +1,58 @@
-"""Find the primary route, then hand it to one of the algorithms."""
+"""The two ways in which an algorithm for replacement paths begins, as decorators.
 
-from ...arrays import Array
+Either makes it a function of a simulation, the ends and the request, which returns None if the
+target cannot be reached.
+"""
+
+from collections.abc import Callable
+from functools import wraps
+
 from ...engine import Simulation
+from ...protocols.opening import open_from
 from ...protocols.pacing import choose_pace
 from ...protocols.tree import Tree, spanning_tree
-from ..algorithm import Algorithm
 from ..request import Request
-from .answers import Replacements
-from .route import Route, find_route, given_route
+from .answers import Replacements, nothing_to_replace
+from .choosing import search_back
+from .route import Ends, Route, given_route, mark_route
+from .trees import Trees, grow_trees
+
+Solver = Callable[[Simulation, Ends, Request], Replacements | None]
 
 
-def primary_route(
-    sim: Simulation, source: int, target: int, path: Array | None, request: Request
-) -> tuple[Tree, Route | None]:
-    """Return a spanning tree from the source, and the route if there is one."""
-    tree = spanning_tree(sim, source)
-    pace = choose_pace(sim, tree) if request.prune else None
-    return tree, find_route(sim, tree, source, target, pace) if path is None else given_route(sim.net, path, pace)
+def from_the_route(
+    *, paced: bool = False
+) -> Callable[[Callable[[Simulation, Tree, Route, Request], Replacements]], Solver]:
+    """Give an algorithm a spanning tree from the source, and the route. If ``paced``, the tree names a pace."""
+
+    def decorate(algorithm: Callable[[Simulation, Tree, Route, Request], Replacements]) -> Solver:
+        @wraps(algorithm)
+        def solve(sim: Simulation, ends: Ends, request: Request) -> Replacements | None:
+            route: Route | None
+            if ends.path is not None:
+                tree = spanning_tree(sim, ends.source, choose_pace(sim, ends.source) if paced and request.prune else 0)
+                route = given_route(sim.net, ends, ends.path)
+            else:
+                tree, found, _, most_edges = open_from(sim, ends.source, sim.forward, paced=request.prune)
+                chosen = search_back(sim, tree, found.distance, ends[:2], most_edges, suffixes=True)
+                route = mark_route(sim, tree, ends, chosen)
+            if route is None or not route.hops:
+                return nothing_to_replace(route, request) if route else None
+            return algorithm(sim, tree, route, request).declared(sim)
+
+        return solve
+
+    return decorate
 
 
-def replacement_paths(
-    sim: Simulation, algorithm: Algorithm, source: int, target: int, path: Array | None, request: Request
-) -> Replacements | None:
-    """Return None if the target cannot be reached."""
-    tree, route = primary_route(sim, source, target, path, request)
-    if route is None:
-        return None
-    if not route.hops:
-        return Replacements(route, sim.net.no_distances(int(request.only_best)))
-    return algorithm.run(sim, tree, route, request)
+def from_both_trees(algorithm: Callable[[Simulation, Trees, Request], Replacements]) -> Solver:
+    """Give an algorithm the route, and the trees of the source and the target around it."""
+
+    @wraps(algorithm)
+    def solve(sim: Simulation, ends: Ends, request: Request) -> Replacements | None:
+        trees = grow_trees(sim, ends, request)
+        if trees is None or not trees.route.hops:
+            return nothing_to_replace(trees.route, request) if trees else None
+        return algorithm(sim, trees, request).declared(sim)
+
+    return solve

@@ -1,34 +1,29 @@
 """Undirected replacement paths, from the shortest-path trees of the source and the target."""
 
+import sys
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Array
-from ...channel import Channel
 from ...engine import Simulation
-from ...formats import Format
-from ...messages import Batch, Inbox
 from ...network import Network
-from ...protocols.casts import PING, Wave, exchange
+from ...protocols.inheritance import Heard
 from ...protocols.lightest import Offers
-from ...protocols.shortest_paths import breadth_first_bound
-from ...protocols.tree import Tree
 from ..algorithm import UNDIRECTED, algorithm, always
 from ..request import Request
-from .answers import Replacements, Winners, choose
-from .bypasses import find_crossings, trace_bypasses
-from .route import Route, RouteTree, source_tree, target_tree
+from .answers import Contest, Replacements
+from .bypasses import Ways, trace_bypasses
+from .solve import from_both_trees
+from .trees import Trees, in_order, rejoining_points
 
 
 class Bypasses(NamedTuple):
-    """For each edge served, the edge ``(near, far)`` that joins the two trees."""
+    """The arcs that were offered, from ``receiver`` to ``sender``, and each node's next toward the target."""
 
-    winners: Winners
-    near: Array
-    far: Array
-    from_source: RouteTree
-    toward_target: Array
+    contest: Contest
+    arcs: Heard
+    onward: Array
 
 
 def _guarantee(net: Network, request: Request) -> str:
@@ -37,50 +32,42 @@ def _guarantee(net: Network, request: Request) -> str:
 
 
 @algorithm(guarantee=_guarantee, needs=(UNDIRECTED,), automatic=always)
-def two_trees(sim: Simulation, tree: Tree, route: Route, request: Request) -> Replacements:
-    winners, near, far, from_source, toward_target = lightest_bypasses(sim, tree, route, request)
+@from_both_trees
+def two_trees(sim: Simulation, trees: Trees, request: Request) -> Replacements:
+    contest, arcs, onward = lightest_bypasses(sim, trees, request)
     if not request.routes:
-        return Replacements(route, winners.lengths)
-    return trace_bypasses(sim, tree, route, winners, near, far, lambda at, _: from_source.parent[at], toward_target)
+        return Replacements(trees.route, contest.lengths)
+    return trace_bypasses(sim, trees, contest, Ways(arcs.sender, lambda at, _: trees.from_source.parent[at], onward))
 
 
-def lightest_bypasses(sim: Simulation, tree: Tree, route: Route, request: Request) -> Bypasses:
+def lightest_bypasses(sim: Simulation, trees: Trees, request: Request) -> Bypasses:
     """An edge off the route replaces the edges between the points where its two ends leave the route."""
-    from_source = source_tree(sim, tree, route)
-    to_target = target_tree(sim, tree, route)
-    if request.routes:
-        to_target = _without_turning_back(sim, tree, route, from_source, to_target)
-    else:
-        to_target = to_target._replace(meets=from_source.meets)
-    near, far, rest, rejoins = find_crossings(sim, tree, route, to_target)
-    offers = Offers(near, from_source.meets[near], rejoins, from_source.distance[near] + rest)
-    winners = choose(sim, tree, route, offers, request)
-    return Bypasses(winners, near[winners.offer], far[winners.offer], from_source, to_target.parent)
+    heard, onward, leaves = trees.heard, trees.to_target.parent, trees.leaves
+    if request.routes and not _every_edge_counts(sim.net, given=trees.route.ends.path is not None):
+        heard, onward = _without_turning_back(sim, trees)
+    own = leaves[heard.receiver]
+    arcs = in_order(heard, (own >= 0) & (own < heard.meets), sim.net.n)
+    near = arcs.receiver
+    offers = Offers(near, leaves[near], arcs.meets, trees.from_source.distance[near] + arcs.length)
+    return Bypasses(Contest(sim, trees.tree, trees.route, offers, request), arcs, onward)
 
 
-def _without_turning_back(
-    sim: Simulation, tree: Tree, route: Route, from_source: RouteTree, to_target: RouteTree
-) -> RouteTree:
+def _every_edge_counts(net: Network, *, given: bool) -> bool:
+    """Say whether a detour along any edge is surely longer, rounding and all. Then every lightest bypass is simple."""
+    if not net.distance.is_float:
+        return bool(net.lightest > 0)
+    # A route that the caller gave is shortest only to the rounding of the weights' own type.
+    return not given and net.lightest > 4 * net.n**2 * sys.float_info.epsilon * net.heaviest
+
+
+def _without_turning_back(sim: Simulation, trees: Trees) -> tuple[Heard, Array]:
     """Choose ways to the target that make every bypass a simple path.
 
     With zero weights, a node's way to the target can join the route before the point
     where the node left it. Its way back to that point is then as short, so it takes
-    that. ``meets`` becomes the earliest leaving point of any node on the way.
+    that. A node then tells its neighbours the earliest leaving point on its way.
     """
-    net = sim.net
-    onward = np.where(to_target.meets < from_source.meets, from_source.parent, to_target.parent)
-    children = np.flatnonzero((route.index < 0) & (onward >= 0))
-    heard = exchange(
-        sim, "ways to the target", tree, sim.unicast(PING, children, onward[children], PING.pack(len(children), 1))
-    )
-    down = Channel.along(net.between(heard.receiver, heard.sender))
-    earliest, format = from_source.meets.copy(), Format({"index": net.id})
-
-    def react(inbox: Inbox) -> Batch:
-        nodes = inbox.receiver
-        earliest[nodes] = np.minimum(earliest[nodes], inbox.field("index"))
-        return Batch(down, format, nodes, earliest[nodes, None])
-
-    first = Batch(down, format, route.nodes, earliest[route.nodes, None])
-    sim.run("earliest leaving points", Wave(first, react), tree.when_quiet(breadth_first_bound(tree, 2)))
-    return RouteTree(to_target.distance, onward, earliest)
+    onward = trees.to_target.parent
+    rejoins, _ = rejoining_points(sim, "rejoining points", trees, onward, trees.most_edges + 1)
+    onward = np.where(rejoins < trees.leaves, trees.from_source.parent, onward)
+    return rejoining_points(sim, "earliest leaving points", trees, onward, sim.net.n, trees.leaves)[1], onward

@@ -1,10 +1,10 @@
-"""Exact distances from one source or from many."""
+"""Exact distances from many sources."""
 
 from typing import Any
 
 import numpy as np
 
-from ..arrays import NEVER, Array
+from ..arrays import Array
 from ..channel import Channel
 from ..engine import Simulation
 from ..formats import Field
@@ -13,28 +13,8 @@ from ..state.labels import Labels
 from .delayed import Delayed
 from .filtered_broadcast import count_sources, filtered_broadcast, random_starts
 from .lockstep import InArrivalOrder
-from .pacing import SLOWDOWN, Paced
 from .search import Search
 from .tree import Tree
-
-ONE_KEY = np.zeros(1, np.int64)
-
-
-def single_source(
-    sim: Simulation, name: str, tree: Tree | None, channel: Channel, source: int, *,
-    parents: bool = False, limit: Any = None, bound: Array | int = NEVER, pace: float | None = None,
-) -> Labels:  # fmt: skip
-    """Run Bellman-Ford. Slot v of the result is node v's label."""
-    search = Search(sim, channel, Labels(sim, sim.net.dtype, keys=ONE_KEY, parents=parents), limit=limit)
-    search.seed(np.array([source]))
-    bound = SLOWDOWN * sim.net.n if pace else np.minimum(bound, sim.net.n)
-    sim.run(name, Paced(search, pace) if pace else search, tree.when_quiet(bound) if tree else None)
-    return search.labels
-
-
-def breadth_first_bound(tree: Tree, diameters: int) -> Array | int:
-    """Return a bound on the rounds of a search of the whole graph, if its paths follow the tree's depth."""
-    return diameters * tree.depth + 1 if tree.net.unweighted and not tree.net.directed else tree.net.n
 
 
 class ManySources:
@@ -69,7 +49,7 @@ class ManySources:
             self._by_filtered_broadcast(tree)
         else:
             self._search.seed(self._sources, self._sources)
-            self._sim.run("distances", self._search, tree.when_quiet() if tree else None)
+            self._search.run("distances", tree.when_quiet() if tree else None)
         return self._search.labels
 
     def _by_filtered_broadcast(self, tree: Tree) -> None:
@@ -86,7 +66,11 @@ class ManySources:
         search.labels.offer(nodes[wanted], keys[wanted], ceiling[wanted])
         delays = random_starts(sim, search, sources, sources, count_sources(sim, tree, channel, sources))
         start = Delayed(
-            InArrivalOrder(sim, search), channel.host[sources], delays, lambda i: search.seed(sources[i], sources[i])
+            sim,
+            InArrivalOrder(sim, search),
+            channel.host[sources],
+            delays,
+            lambda i: search.seed(sources[i], sources[i]),
         )
         sim.run("shortest-path trees", start, tree.when_quiet())
 

@@ -1,0 +1,65 @@
+"""The rows of the performance page's tables."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from .measure import duration
+
+Row = tuple[str, list[str]]
+Rows = Iterator[Row]
+
+_AGAINST = ["work", "ours", "peer", "its time", "ratio", "target"]
+_COSTS = ["time", "GB", "rounds", "messages", "million messages/s"]
+HEADERS = {
+    "real": ["network", "nodes", "route's edges", "SciPy loop", "simulator", "target", "without `backend=`", "target"],
+    "peers": _AGAINST,
+    "overheads": _AGAINST,
+    "rounds": ["work", "rounds", "target"],
+    "costs": ["work", *_COSTS, "combined", "merged"],
+    "larger": ["work", *_COSTS],
+    "shapes": ["graph and call", *_COSTS],
+    "sampling": ["graph and algorithm", *_COSTS],
+}
+
+
+def agree(ours: Any, theirs: Any, who: str) -> None:
+    """Stop unless two answers are the same: lists of lengths to rounding, and all else exactly."""
+    if ours != theirs and not (
+        isinstance(ours, list)
+        and len(ours) == len(theirs)
+        and all(math.isclose(a, b, rel_tol=1e-12) for a, b in zip(ours, theirs, strict=True))
+    ):
+        raise SystemExit(f"our answer differs from that of {who}")
+
+
+def verdict(target: str, is_met: bool) -> str:
+    return f"{target}: {'met' if is_met else '**missed**'}"
+
+
+def ratio(ours: float, theirs: float) -> str:
+    return f"{theirs / ours:.3g}× faster" if ours <= theirs else f"{ours / theirs:.3g}× slower"
+
+
+def speed_verdict(ours: float, theirs: float, target: float | None) -> str:
+    """A target below 1 allows ours to be slower."""
+    if target is None:
+        return ""
+    words = "faster" if target == 1 else f"{target:g}× faster" if target > 1 else f"within {1 / target:g}×"
+    return verdict(words, theirs / ours >= target)
+
+
+def faster(work: str, ours: float, peer: str, theirs: float, target: float | None = None) -> Row:
+    return "peers", [
+        work,
+        duration(ours),
+        peer,
+        duration(theirs),
+        ratio(ours, theirs),
+        speed_verdict(ours, theirs, target),
+    ]
+
+
+def within(work: str, ours: float, peer: str, theirs: float, target: float | None, table: str = "overheads") -> Row:
+    met = "" if target is None else verdict(f"at most {target}×", ours / theirs <= target)
+    return table, [work, duration(ours), peer, duration(theirs), f"{ours / theirs:.3g}× the time", met]

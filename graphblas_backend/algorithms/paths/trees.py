@@ -1,0 +1,112 @@
+"""The shortest-path trees of the source and the target, made to contain the route, and the arcs between them.
+
+A node's path from the source *leaves* the route at some index, the paper's α. Its path to the
+target *rejoins* the route at some index, the paper's β.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import NEVER, Array
+from ...engine import Simulation
+from ...protocols.casts import start_broadcast
+from ...protocols.inheritance import Heard, Inheritance, inheritance_format, start_inheritance
+from ...protocols.opening import Opened, open_from
+from ...protocols.single_source import Distances
+from ...protocols.tree import Tree
+from ..request import Request
+from .choosing import MarkingAndMore, search_back, start_marking
+from .route import LENGTH, Ends, Route, given_route, mark_route, marked_route
+
+_KIND_BITS = 2
+
+
+@dataclass(frozen=True)
+class Trees:
+    """What nodes know once the route is marked. A parent of a node on the route is its neighbour there.
+
+    ``heard`` is about the arcs off the route. In a directed graph, a head has heard its tail's
+    ``leaves`` and distance from the source. In an undirected one, each end has heard the other's
+    ``leaves``, if that is later, and its distance to the target.
+    """
+
+    tree: Tree
+    route: Route
+    from_source: Distances
+    to_target: Distances
+    leaves: Array
+    heard: Heard
+    most_edges: Array | int
+
+
+def grow_trees(sim: Simulation, ends: Ends, request: Request) -> Trees | None:
+    net = sim.net
+    opened = open_from(sim, ends.source, sim.forward, ends.target, paced=request.prune)
+    tree, from_source, to_target, most_edges = opened
+    assert to_target is not None
+    route, leaving = _route_and_leaving_points(sim, opened, ends, (from_source if net.directed else to_target).distance)
+    if route is None:
+        return None
+    on_route = route.index >= 0
+    from_source = from_source._replace(parent=np.where(on_route, route.previous, from_source.parent))
+    to_target = to_target._replace(parent=np.where(on_route, route.following, to_target.parent))
+    heard = _heard(route, leaving, looks_back=net.directed)
+    return Trees(tree, route, from_source, to_target, leaving.nodes["meets"], heard, most_edges)
+
+
+def _route_and_leaving_points(
+    sim: Simulation, opened: Opened, ends: Ends, distance: Array
+) -> tuple[Route | None, Inheritance]:
+    net, (tree, from_source, _, most_edges) = sim.net, opened
+    bits = 2 * net.id.bits + inheritance_format(sim).bits + 3 * _KIND_BITS + sim.settings.detect
+    overlap = ends.path is None and sim.all_fit(bits, 3)
+    leaving = start_inheritance(
+        sim, sim.forward, from_source.parent, distance, only_later=not net.directed, kind_bits=_KIND_BITS * overlap
+    )
+    route: Route | None
+    if ends.path is not None:
+        route = given_route(net, ends, ends.path)
+    else:
+        chosen = search_back(sim, tree, from_source.distance, ends[:2], most_edges, suffixes=False)
+        if overlap:
+            length = start_broadcast(sim, tree, net.id, chosen["hops_left"], -1, _KIND_BITS)
+            marking = MarkingAndMore(start_marking(sim, chosen, ends.source, _KIND_BITS), length, leaving, net.directed)
+            sim.run("mark the route and its branches", marking, tree.when_quiet(np.maximum(most_edges + 1, tree.depth)))
+            return marked_route(sim, ends, sim.known(LENGTH, tree.members, length.held), chosen), leaving
+        route = mark_route(sim, tree, ends, chosen)
+    if route and route.hops:
+        leaving.make_roots(route.nodes, route.index, route.previous if net.directed else route.following)
+        sim.run("branches of the route", leaving, tree.when_quiet(most_edges + 1))
+    return route, leaving
+
+
+def rejoining_points(
+    sim: Simulation, name: str, trees: Trees, onward: Array, bound: Array | int, cap: Array | int = NEVER
+) -> tuple[Array, Heard]:
+    """Return where each node's way ``onward`` joins the route, or its ``cap`` if less, and what its tails heard."""
+    route = trees.route
+    joining = start_inheritance(sim, sim.backward, onward, trees.to_target.distance, cap=cap)
+    joining.make_roots(route.nodes, route.index, route.following)
+    sim.run(name, joining, trees.tree.when_quiet(bound))
+    return joining.nodes["meets"], _heard(route, joining, looks_back=False)
+
+
+def _heard(route: Route, inheritance: Inheritance, *, looks_back: bool) -> Heard:
+    """Return what was heard along the arcs, where a parallel edge steps in for each edge of the route."""
+    net, rows = route.net, inheritance.heard[: inheritance.heard_count[0]]
+    heard = Heard(rows["receiver"], rows["sender"], rows["meets"], rows["length"].view(net.dtype))
+    if not net.has_parallel_edges:
+        return heard
+    nodes = np.flatnonzero(inheritance.nodes["beside_meets"] >= 0)
+    own = inheritance.nodes[nodes]
+    spare = route.spare(own["beside"], nodes) if looks_back else route.spare(nodes, own["beside"])
+    parallel = Heard(nodes, own["beside"], own["beside_meets"], own["beside_distance"].view(net.dtype) + spare)
+    return Heard(*map(np.concatenate, zip(heard, parallel.take(spare < net.infinity), strict=True)))
+
+
+def in_order(heard: Heard, useful: Array, n: int) -> Heard:
+    """Return the useful entries by receiver and sender, so that the order of their arrival plays no part."""
+    receiver, sender, meets, length = heard.take(useful.nonzero()[0])
+    receiver, sender, meets = (column.astype(np.int64) for column in (receiver, sender, meets))
+    return Heard(receiver, sender, meets, length).take((receiver * n + sender).argsort())

@@ -1,0 +1,105 @@
+"""The first phase of a run from one source: its spanning tree, and searches that do not wait for it.
+
+The search from the source can never outrun the tree, and the one from the target starts when
+the tree gets there. So the tree can detect their end while it is still growing. If the links
+are too narrow for all of that at once, the steps run one after another.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..activity import Activity
+from ..arrays import NEVER, Array
+from ..channel import Channel
+from ..engine import Simulation
+from ..formats import Field
+from ..kernels import state
+from ..mail import Mail
+from .pacing import choose_pace, paces
+from .single_source import BellmanFord, Distances, breadth_first_bound, search_format, single_source, start_search
+from .termination import Silence
+from .tree import Growth, Tree, spanning_tree, start_growth, tree_format
+
+_KIND_BITS = 2
+_NO_TARGET = -1
+
+
+class Opened(NamedTuple):
+    """``most_edges`` is known to each member: no path of either search's parents is longer."""
+
+    tree: Tree
+    from_source: Distances
+    to_target: Distances | None
+    most_edges: Array | int
+
+
+def open_from(
+    sim: Simulation,
+    source: int,
+    channel: Channel,
+    target: int | None = None,
+    *,
+    limit: Any = None,
+    paced: bool = False,
+) -> Opened:
+    """Search from the source along a channel. With a ``target``, also search back from it, and keep parents."""
+    net, both, wave = sim.net, target is not None, choose_pace(sim, source) if paced else 0
+    out, home = search_format(sim, parents=both), search_format(sim, parents=True, start=net.id)
+    news = Field.up_to(net.n)
+    widths = [tree_format(sim).bits, out.bits, *[home.bits] * both]
+    if not sim.all_fit(sum(widths) + 1 + news.bits + _KIND_BITS * (len(widths) + 1), len(widths) + 1):
+        tree = spanning_tree(sim, source, wave)
+        return _one_after_another(sim, tree, source, channel, target, limit, paced)
+
+    growth = start_growth(sim, source, wave, _KIND_BITS)
+    from_source = start_search(sim, channel, out, limit=limit, kind_bits=_KIND_BITS)
+    to_target = start_search(sim, sim.backward if both else channel, home, kind_bits=_KIND_BITS)
+    from_source.begin(source, 1)
+    opening = _Opening(growth, from_source, to_target, paces(net), _NO_TARGET if target is None else target)
+    sim.run("tree and distances", opening, Silence(growth.tree, np.full(net.n, NEVER), news, _KIND_BITS))
+    most_edges = np.minimum(sim.news(), net.n) if sim.settings.detect else net.n
+    return Opened(growth.as_tree(sim), from_source.result(), to_target.result() if both else None, most_edges)
+
+
+def _one_after_another(
+    sim: Simulation, tree: Tree, source: int, channel: Channel, target: int | None, limit: Any, paced: bool
+) -> Opened:
+    both, bound = target is not None, breadth_first_bound(tree, 2)
+    options: dict[str, Any] = {"parents": both, "bound": bound, "paced": paced and len(paces(sim.net)) > 1}
+    from_source = single_source(sim, "distances", tree, channel, source, limit=limit, **options)
+    to_target = None
+    if target is not None:
+        starts = np.array([target])[tree.members[[target]]]
+        to_target = single_source(sim, "distances to the target", tree, sim.backward, starts, **options)
+    return Opened(tree, from_source, to_target, bound)
+
+
+@state
+class _Opening(NamedTuple):
+    growth: Growth
+    from_source: BellmanFord
+    to_target: BellmanFord
+    paces: Array
+    target: int
+
+    def mails(self) -> tuple[Mail, ...]:
+        return self.growth.joins, self.growth.notes, self.from_source.mail, self.to_target.mail
+
+    def send(self, round: int, activity: Activity) -> bool:
+        self.growth.send(round, activity)
+        joins = self.growth.joins
+        for row in range(joins.head[0].sent):  # The nodes that have just joined the tree.
+            node = joins.port[row]
+            pace = self.paces[self.growth.tree.nodes[node].wave]
+            self.from_source.nodes[node].pace = self.to_target.nodes[node].pace = pace
+            if node == self.target:
+                self.to_target.begin(node, round)
+        return self.from_source.send(round, activity) and self.to_target.send(round, activity)
+
+    def receive(self, round: int, activity: Activity) -> bool:
+        self.growth.receive(round, activity)
+        return self.from_source.receive(round, activity) and self.to_target.receive(round, activity)
+
+    def alarm(self, round: int) -> int:
+        return min(self.growth.alarm(round), self.from_source.alarm(round), self.to_target.alarm(round))

@@ -1,0 +1,213 @@
+"""The round loop: the only code that moves data from one node to another.
+
+In a round the protocol fills its outboxes, and each is checked, charged and multiplied. Then the
+*watch*, which detects termination, does the same with its own. Only then does the protocol read its
+inboxes. After a silent round, the loop jumps to the next timer.
+
+Many rounds run in one compiled call. It returns to Python when an array must grow, and often
+enough for Ctrl-C and the progress bar. The next call goes on where it stopped.
+"""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+from .activity import Activity
+from .arrays import Array
+from .kernels import Kernel, inlined, kernel, outlined, record, state
+from .ledger import FINE, Ledger, write_log
+from .mail import Mail
+from .memory import Memory
+from .product import multiply, scratch_wanted
+
+PAUSED, NEEDS_ROOM, PRODUCT_FAILED = range(-3, 0)
+"""Why a call returned early, unless it was for one of the ledger's faults."""
+
+SENDING, CARRYING, WATCHING, RECEIVING = range(4)
+LOOP = record("stage following watched_in effort scratch_wanted is_logging deaf_from last_round mail")
+_EFFORT_OF_A_ROUND = 64
+
+
+@state
+class Wire(NamedTuple):
+    """All that the loop keeps, beside the protocol.
+
+    Attributes
+    ----------
+    loop
+        One record. ``following`` is the protocol's next round, ``effort`` what is left until the
+        next pause, and ``mail`` the number of the one last carried.
+    is_deaf
+        The nodes that hear nothing from the round ``deaf_from`` on, in a test of honesty.
+        Such a test also stops a phase after its ``last_round``.
+    """
+
+    loop: Any
+    ledger: Ledger
+    activity: Activity
+    is_deaf: Array
+    scratch: Array
+
+    def grown(self, memory: Memory) -> "Wire":
+        wanted = self.loop[0]["scratch_wanted"]
+        return self._replace(scratch=memory.grown(self.scratch, wanted, "the messages of one round"))
+
+
+@state
+class NoWatch(NamedTuple):
+    """For a phase whose end needs no messages."""
+
+    unused: int = 0
+
+    def step(self, wire: Wire) -> int:
+        return FINE
+
+    def is_active(self, activity: Activity) -> bool:
+        return False
+
+
+@state
+class Watched(NamedTuple):
+    """Runs a detector, which has one ``mail``, and a ``send`` and ``receive`` that need no more room."""
+
+    detector: Any
+
+    def mails(self) -> tuple[Mail, ...]:
+        return (self.detector.mail,)
+
+    def step(self, wire: Wire) -> int:
+        loop, books = wire.loop[0], wire.ledger.books[0]
+        if loop.watched_in != books.tick:
+            loop.watched_in = books.tick
+            self.detector.send(books.now, wire.activity)
+        status = carry(wire, self.detector.mail)
+        if status == FINE:
+            self.detector.receive(books.now, wire.activity)
+            empty(self.detector.mail)
+        return status
+
+    def is_active(self, activity: Activity) -> bool:
+        return activity.length[0] > 0
+
+
+@outlined
+def carry(wire: Wire, mail: Mail) -> int:
+    """Check, charge and deliver an outbox, unless that was done in this round."""
+    loop, head, books = wire.loop[0], mail.head[0], wire.ledger.books[0]
+    if head.carried_in == books.tick or not head.sent:
+        return FINE
+    loop.mail = head.number
+    status, copies = wire.ledger.check(mail)
+    if status:
+        return status
+    head.copies_wanted, head.log_wanted = copies, head.logged + copies if loop.is_logging else 0
+    loop.scratch_wanted = scratch_wanted(head.sent, copies)
+    if copies > len(mail.message) or head.log_wanted > len(mail.log) or loop.scratch_wanted > len(wire.scratch):
+        return NEEDS_ROOM
+    status = wire.ledger.charge(mail, wire.activity)
+    if status:
+        return status
+    if loop.is_logging:
+        write_log(mail, books.now)
+    head.carried_in, head.delivered, head.read = books.tick, 0, 0
+    loop.effort -= copies
+    if copies:
+        books.detail = multiply(mail, wire.scratch)
+        if books.detail:
+            return PRODUCT_FAILED
+        wire.ledger.count_product(mail, copies)
+    if books.now >= loop.deaf_from:
+        _drop_for_the_deaf(mail, wire.is_deaf)
+    return FINE
+
+
+@inlined
+def _drop_for_the_deaf(mail: Mail, is_deaf: Array) -> None:
+    kept = 0
+    for entry in range(mail.arrived()):
+        node = mail.receiver[entry]
+        if not is_deaf[node if node < len(is_deaf) else mail.host[node]]:
+            mail.message[kept], mail.receiver[kept], mail.value[kept] = mail.message[entry], node, mail.value[entry]
+            kept += 1
+    mail.head[0].delivered = kept
+
+
+@inlined
+def empty(mail: Mail) -> None:
+    mail.head[0].sent = mail.head[0].delivered = 0
+
+
+@inlined
+def watch_rounds(watch: Any, wire: Wire) -> int:
+    """Let the watch finish this round, and run alone until the protocol's next."""
+    loop, books = wire.loop[0], wire.ledger.books[0]
+    while True:
+        status = watch.step(wire)
+        if status:
+            return status
+        books.tick += 1
+        loop.effort -= _EFFORT_OF_A_ROUND
+        if books.now + 1 == loop.following or books.now == loop.last_round or not watch.is_active(wire.activity):
+            return FINE
+        books.now += 1
+        if loop.effort < 0:
+            return PAUSED
+
+
+def _run_rounds(protocol: Any, watch: Any, wire: Wire) -> int:
+    loop, books = wire.loop[0], wire.ledger.books[0]
+    while books.now <= loop.last_round:
+        if loop.stage == SENDING:
+            if loop.effort < 0:
+                return PAUSED
+            if not protocol.send(books.now, wire.activity):
+                return NEEDS_ROOM
+            loop.stage = CARRYING
+        if loop.stage == CARRYING:
+            sent = 0
+            for mail in protocol.mails():
+                status = carry(wire, mail)
+                if status:
+                    return status
+                sent += mail.head[0].sent
+            loop.following = books.now + 1 if sent else protocol.alarm(books.now)
+            loop.stage = WATCHING
+        if loop.stage == WATCHING:
+            status = watch_rounds(watch, wire)
+            if status:
+                return status
+            loop.stage = RECEIVING
+        if not protocol.receive(books.now, wire.activity):
+            return NEEDS_ROOM
+        for mail in protocol.mails():
+            empty(mail)
+        books.now, loop.stage = loop.following, SENDING
+    return FINE
+
+
+@cache
+def rounds_of(protocol: type, watch: type) -> Kernel:
+    """Return the loop for a compiled protocol. It returns ``FINE`` when the phase is over."""
+    return Kernel(_run_rounds, f"_{protocol.__name__}_{watch.__name__}")
+
+
+def _finish_round(watch: Any, wire: Wire, following: int) -> int:
+    wire.loop[0].following, wire.loop[0].effort = following, 1 << 16
+    return watch_rounds(watch, wire)
+
+
+@cache
+def finish_round_of(watch: type) -> Kernel:
+    """Return the end of a round for a protocol in Python, whose next round is ``following``."""
+    return Kernel(_finish_round, f"_{watch.__name__}")
+
+
+@kernel
+def carry_batch(wire: Wire, mail: Mail, ports: Array, payload: Array) -> tuple[int, int]:
+    """Carry the messages of a protocol in Python. Return the status, and the length of the inbox."""
+    empty(mail)
+    if not mail.has_room(len(ports)):
+        return NEEDS_ROOM, 0
+    for row in range(len(ports)):
+        mail.post(ports[row], payload[row])
+    mail.head[0].carried_in = 0  # A round may have several batches of one format.
+    return carry(wire, mail), mail.arrived()

@@ -1,0 +1,37 @@
+"""A binary heap of pairs, in the first rows of an array."""
+
+from ..arrays import Array
+from ..kernels import inlined
+
+
+@inlined
+def heap_push(heap: Array, size: int, first: int, second: int) -> None:
+    """Add a pair to a heap of ``size`` rows."""
+    at = size
+    while at > 0:
+        up = (at - 1) >> 1
+        a, b = heap[up, 0], heap[up, 1]
+        if a < first or (a == first and b <= second):
+            break
+        heap[at, 0], heap[at, 1] = a, b
+        at = up
+    heap[at, 0], heap[at, 1] = first, second
+
+
+@inlined
+def heap_pop(heap: Array, size: int) -> None:
+    """Remove the smallest pair, which is row 0, from a heap of ``size`` rows."""
+    size -= 1
+    first, second = heap[size, 0], heap[size, 1]
+    at = 0
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
+        if 2 * at + 2 < size:
+            left, right = heap[child, 0], heap[child + 1, 0]
+            child += (right < left) | ((right == left) & (heap[child + 1, 1] < heap[child, 1]))
+        a, b = heap[child, 0], heap[child, 1]
+        if first < a or (first == a and second <= b):
+            break
+        heap[at, 0], heap[at, 1] = a, b
+        at = child
+    heap[at, 0], heap[at, 1] = first, second
