@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+from numba.core import event
+
 import nx_congest
 from graphblas_backend import engine, kernels
 
@@ -20,6 +22,7 @@ def in_turns(*calls: Callable[[], Any], turns: int = 5, budget: float = 12) -> l
     """Return each call's best time and its answer. They take turns, because the machine's speed drifts.
 
     Turns go on for at least a second. A call drops out once it has used the budget, in seconds.
+    One that had to compile is not counted.
     """
     times: list[list[float]] = [[] for _ in calls]
     answers: list[Any] = [None] * len(calls)
@@ -28,9 +31,11 @@ def in_turns(*calls: Callable[[], Any], turns: int = 5, budget: float = 12) -> l
             break
         for i in due:
             answers[i] = None  # Two answers at once would double the peak.
-            start = time.perf_counter()
-            answers[i] = calls[i]()
-            times[i].append(time.perf_counter() - start)
+            with event.install_recorder("numba:compiler_lock") as compiling:
+                start = time.perf_counter()
+                answers[i] = calls[i]()
+                seconds = time.perf_counter() - start
+            times[i] += [] if compiling.buffer else [seconds]
     return [Timed(min(own), answer) for own, answer in zip(times, answers, strict=True)]
 
 

@@ -6,20 +6,17 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .activity import ACTIVITY, Activity
-from .arrays import NEVER
 from .channel import Channel
 from .errors import ModelViolation, RoundLimitExceeded
 from .faults import fault
 from .formats import Format
-from .kernels import records
-from .ledger import BOOKS, FINE, METER, Ledger
+from .ledger import FINE
 from .mail import BEST, EACH, HEAD, SUM, Mail
 from .memory import Memory
 from .messages import Batch, Inbox
 from .network import Network
 from .phases import Protocol
-from .rounds import LOOP, NEEDS_ROOM, PAUSED, SENDING, Wire, carry_batch, finish_round_of, rounds_of
+from .rounds import NEEDS_ROOM, PAUSED, SENDING, carry_batch, finish_round_of, new_wire, rounds_of
 from .semirings import semiring
 from .transcript import Part
 
@@ -31,10 +28,9 @@ _FIRST_EFFORT, _MOST_EFFORT = 1 << 14, 1 << 20  # Messages between two returns t
 class Driver:
     def __init__(self, net: Network, memory: Memory, *, is_logging: bool) -> None:
         self._net, self._memory, self._is_logging = net, memory, is_logging
-        ledger = Ledger(records(BOOKS, tick=1), records(METER, len(net.link_tail)), np.zeros(net.n, np.int64))
-        activity = Activity(records(ACTIVITY, net.n), np.empty(net.n, np.int64), np.zeros(1, np.int64))
-        loop = records(LOOP, is_logging=is_logging, deaf_from=NEVER, last_round=NEVER - 1)
-        self.wire = Wire(loop, ledger, activity, np.zeros(0, bool), np.empty(16 * _SMALL_INBOX, np.int64))
+        self.wire = new_wire(net.n, len(net.link_tail))
+        self.wire.loop["is_logging"] = is_logging
+        self._activity_bytes = self.wire.activity.nodes.view(np.uint8)
         self._kinds: dict[int, tuple[Channel, Format]] = {}
         self._count = 0
         # What runs in the current phase.
@@ -63,7 +59,7 @@ class Driver:
         columns = format.column.get(format.value or "", -1), format.column.get(format.key or "", -1)
         product = *semiring(format.semiring, is_float), channel.matrix(is_float).handle, len(channel.host), channel.size
         constants = self._count, bits, *columns, sees, is_float, work and not control, control, *product
-        head = np.array((0,) * 8 + constants, np.int64).view(HEAD)
+        head = np.frombuffer(np.array((0,) * 8 + constants, np.int64), HEAD)
         # The head holds only the address of the channel's matrix, which must live as long.
         self._kinds[self._count] = channel, format
         weakref.finalize(head, self._kinds.pop, self._count).atexit = False
@@ -79,7 +75,7 @@ class Driver:
 
     def begin(self) -> None:
         self.wire.ledger.books["now"], self.wire.loop["stage"], self.wire.activity.length[0] = 1, SENDING, 0
-        self.wire.activity.nodes.view(np.uint8).fill(0)
+        self._activity_bytes.fill(0)
         self._compiled, self._watch, self._mails = None, None, {}
 
     def run(self, protocol: _State, watch: Any, on_round: Callable[[int], None] | None) -> _State:

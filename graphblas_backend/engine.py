@@ -182,22 +182,27 @@ class Simulation(Channels):
                 self._ledger.clock[:] = 0
                 self._phases.append(Phase(name, 0, 0, 0))
                 return
-        for node in (last_sent > rounds).nonzero()[0][:1]:
-            raise ModelViolation(
-                f"phase {name!r} ended in its round {rounds[node]}, "
-                f"but node {net.name(node)} sends in its round {last_sent[node]}"
-            )
-        for node in (rounds != rounds[net.component]).nonzero()[0][:1]:
-            raise ModelViolation(f"node {net.name(node)} disagrees with its component on when phase {name!r} ends")
+        if np.count_nonzero((last_sent > rounds) | (rounds != rounds[net.component])):
+            raise _early_or_unequal(net, name, rounds, last_sent)
         clock = self._ledger.clock
         clock += rounds
-        latest_clock = int(clock.max(initial=0))
+        latest_clock = int(np.maximum.reduce(clock, initial=0))
         self._phases.append(Phase(name, latest_clock - self._rounds, int(books["messages"]), int(books["bits"])))
         self._rounds, books["messages"], books["bits"] = latest_clock, 0, 0
         if self._rounds > self.settings.max_rounds:
             raise RoundLimitExceeded(
                 f"phase {name!r} ends in round {self._rounds}, past max_rounds={self.settings.max_rounds}"
             )
+
+
+def _early_or_unequal(net: Network, name: str, rounds: Array, last_sent: Array) -> ModelViolation:
+    for node in np.flatnonzero(last_sent > rounds)[:1]:
+        return ModelViolation(
+            f"phase {name!r} ended in its round {rounds[node]}, "
+            f"but node {net.name(node)} sends in its round {last_sent[node]}"
+        )
+    stray = np.flatnonzero(rounds != rounds[net.component])[0]
+    return ModelViolation(f"node {net.name(stray)} disagrees with its component on when phase {name!r} ends")
 
 
 def _mix(state: Array) -> Array:

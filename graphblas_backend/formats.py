@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,6 +33,11 @@ FLAG = Field(1)
 FLOAT = Field(64, is_float=True)
 UNUSED = Field(0)
 """A column that a protocol has no need of in this run. It must be zero, and is not sent."""
+
+
+@lru_cache(maxsize=1024)
+def _largest(fields: tuple[Field, ...]) -> Array:
+    return np.array([-1 if field.is_float else 2 ** min(field.bits, 63) - 1 for field in fields], np.int64)
 
 
 class Format:
@@ -70,7 +76,7 @@ class Format:
         self.semiring = BEST_AND_SENDER if select else semiring if value else "any_second"
         self.combine, self.select = combine, select
         self.key = key
-        self.largest = np.array([-1 if f.is_float else 2 ** min(f.bits, 63) - 1 for f in fields.values()], np.int64)
+        self.largest = _largest(tuple(fields.values()))
         if self.bits < 1:
             raise ModelViolation("a message has at least one bit")
         if combine and any(f.bits and name not in (key, value) for name, f in fields.items()) and value:

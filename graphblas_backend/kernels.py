@@ -59,7 +59,11 @@ def _fingerprint(package: str) -> str:
 class Kernel:
     """A function that Python calls, and that is compiled once that pays."""
 
-    def __init__(self, function: Callable[..., Any], name: str = "", **options: Any) -> None:
+    def __init__(
+        self, function: Callable[..., Any], name: str = "", *, needs: Callable[[], None] | None = None, **options: Any
+    ) -> None:
+        """``needs`` is called before compiled code is first loaded."""
+        self._needs = needs
         self.function, self._options = function, _OPTIONS | options
         self._name = f"{function.__name__}{name}"
         self._source = _fingerprint(function.__module__.partition(".")[0])
@@ -67,7 +71,19 @@ class Kernel:
         self._on_disk = False
 
     def __call__(self, *arguments: Any) -> Any:
-        return self._compiled(*arguments) if self.is_compiled() else self.interpret(*arguments)
+        if not self.is_compiled():
+            return self.interpret(*arguments)
+        if needs := self._needs:
+            needs()
+            self._needs = None
+        return self._compiled(*arguments)
+
+    def address(self, *arguments: Any) -> int:
+        """Return where the compiled code for such arguments starts, as a C function."""
+        self.is_compiled()
+        signature = tuple(map(numba.typeof, arguments))
+        self._compiled.compile(signature)
+        return int(types.CompileResultWAP(self._compiled.overloads[signature]).address)
 
     def interpret(self, *arguments: Any) -> Any:
         start = time.perf_counter()
@@ -110,9 +126,19 @@ def inlined(function: _Function) -> _Function:
     return cast(_Function, register_jitable(**_INLINED)(function))
 
 
-def outlined(function: _Function) -> _Function:
-    """As :func:`inlined`, for a function that is large, and called once a round or less."""
-    return cast(_Function, register_jitable(**_OPTIONS)(function))
+def linked(function: Callable[..., int], examples: Callable[[], tuple[Any, ...]]) -> Callable[[], None]:
+    """Let kernels call a function of two states that is compiled once, apart from them. That saves seconds for each.
+
+    Return what such kernels need. ``examples`` gives arguments of the one kind that the function takes.
+    """
+    compiled, name = Kernel(function), f"graphblas_backend_{function.__name__}"
+
+    @overload(function, jit_options=_INLINED, strict=False)
+    def by_name(first: Any, second: Any) -> Any:
+        external = types.ExternalFunction(name, types.int64(first, second))
+        return lambda first, second: external(first, second)
+
+    return cache(lambda: llvm.add_symbol(name, compiled.address(*examples())))
 
 
 def state(named_tuple: _Class) -> _Class:

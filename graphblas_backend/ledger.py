@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 from .activity import Activity
 from .arrays import Array
 from .channel import INTERNAL
-from .kernels import inlined, record, state
+from .kernels import inlined, prefetch, record, state
 from .mail import EACH, Mail
 from .transcript import Transcript
 
 FINE, NO_PORT, TOO_WIDE, OVERFULL, TOO_MANY, LINK_DOWN, TOO_LATE = range(7)
 DOWN = -1
+_AHEAD = 6
 
 METER = record("load total", tick="i4", messages="i4")
 """A directed link: its bits and messages in the round ``tick``, which is ``DOWN`` if it failed, and all its bits."""
@@ -93,6 +94,8 @@ class Ledger(NamedTuple):
         most, messages, row = books.messages_per_link, 0, 0
         while row < sent:
             port, first = mail.port[row], row
+            if row + 2 * _AHEAD < sent:
+                self.fetch(mail, mail.port[row + 2 * _AHEAD], mail.port[row + _AHEAD], activity)
             while row < sent and mail.port[row] == port:
                 row += 1
             host, count = mail.host[port], row - first
@@ -121,6 +124,15 @@ class Ledger(NamedTuple):
         books.bits += messages * bits
         books.fullest, books.widest = fullest, max(books.widest, width if messages else 0)
         return FINE
+
+    def fetch(self, mail: Mail, later: int, sooner: int, activity: Activity) -> None:
+        """On a large graph, each sender's accounts would otherwise cost a wait for memory."""
+        prefetch(mail.host, later)
+        prefetch(mail.link, mail.start[later])
+        prefetch(activity.nodes, mail.host[sooner])
+        if mail.start[sooner] < mail.start[sooner + 1]:
+            prefetch(self.meter, mail.link[mail.start[sooner]])
+            prefetch(self.meter, mail.link[mail.start[sooner + 1] - 1])
 
     def count_product(self, mail: Mail, copies: int) -> None:
         books = self.books[0]

@@ -88,3 +88,9 @@ class Mail(NamedTuple):
         """Take the rows of the log."""
         rows, self.head["logged"] = self.log[: self.head[0]["logged"]], 0
         return np.array(rows)
+
+
+def blank_mail() -> Mail:
+    """Return a mail that is only of the right type."""
+    row, table = np.empty(0, np.int64), np.empty((0, 0), np.int64)
+    return Mail(np.zeros(1, HEAD), row, row, row, row, row, table, row, row, row, table)

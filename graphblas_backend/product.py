@@ -11,7 +11,7 @@ import numpy as np
 from suitesparse_graphblas import ffi, lib
 
 from .arrays import NEVER, Array
-from .kernels import address_of, c_function, inlined, outlined
+from .kernels import address_of, c_function, inlined
 from .mail import BEST, EACH, Mail
 from .semirings import address, check, number_type
 
@@ -58,7 +58,7 @@ def scratch_wanted(sent: int, copies: int) -> int:
     return 16 * sent + 2 * copies + 16
 
 
-@outlined
+@inlined
 def multiply(mail: Mail, scratch: Array) -> int:
     """Fill the inbox from the outbox. Return 0, or the status of what failed."""
     head = mail.head[0]

@@ -7,6 +7,7 @@ out once, and compiled code reads the fields that it needs.
 
 import hashlib
 import inspect
+import operator
 from collections.abc import Iterable
 from itertools import accumulate
 from types import FunctionType
@@ -17,15 +18,58 @@ from numba import types
 from numba.core import cgutils
 from numba.core.imputils import lower_getattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import NativeValue, models, overload_method, register_model, typeof_impl, unbox
+from numba.extending import (
+    NativeValue,
+    lower_builtin,
+    lower_cast,
+    models,
+    overload_method,
+    register_model,
+    typeof_impl,
+    unbox,
+)
 
 _SIGNATURES: dict[str, inspect.Signature] = {}
+
+
+class StateArray(types.Array):
+    """An array in a state. No index may be negative, which spares a test in every access."""
+
+    def __init__(self, like: Any) -> None:
+        super().__init__(like.dtype, like.ndim, like.layout, not like.mutable, f"state {like.name}", like.aligned)
+
+    @property
+    def key(self) -> Any:
+        return "state", *super().key
+
+
+register_model(StateArray)(models.ArrayModel)
+
+
+@lower_cast(StateArray, types.Array)
+@lower_cast(types.Array, StateArray)
+def _same_words(context: Any, builder: Any, source: Any, target: Any, array: Any) -> Any:
+    return array
+
+
+def _without_wrapping(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array, index, *value = signature.args
+    unsigned = types.UniTuple(types.uintp, len(index)) if isinstance(index, types.BaseTuple) else types.uintp
+    plain = signature.return_type(array.copy(), unsigned, *value)
+    access = context.get_function(operator.setitem if value else operator.getitem, plain)
+    return access(builder, [arguments[0], context.cast(builder, arguments[1], index, unsigned), *arguments[2:]])
+
+
+for _index in (types.Integer, types.BaseTuple):
+    lower_builtin(operator.getitem, StateArray, _index)(_without_wrapping)
+    lower_builtin(operator.setitem, StateArray, _index, types.Any)(_without_wrapping)
 
 
 class Reference(types.Type):
     """The type of a pointer to the fields of a named tuple. State within it lies in place."""
 
     def __init__(self, named_tuple: Any, members: Iterable[Any]) -> None:
+        members = (StateArray(member) if isinstance(member, types.Array) else member for member in members)
         self.named_tuple, self.members = named_tuple, dict(zip(named_tuple._fields, members, strict=True))
         digest = hashlib.sha256(repr((named_tuple.__module__, self.members)).encode()).hexdigest()[:8]
         super().__init__(f"{named_tuple.__name__}_{digest}")

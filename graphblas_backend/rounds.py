@@ -11,11 +11,13 @@ enough for Ctrl-C and the progress bar. The next call goes on where it stopped.
 from functools import cache
 from typing import Any, NamedTuple
 
-from .activity import Activity
-from .arrays import Array
-from .kernels import Kernel, inlined, kernel, outlined, record, state
-from .ledger import FINE, Ledger, write_log
-from .mail import Mail
+import numpy as np
+
+from .activity import ACTIVITY, Activity
+from .arrays import NEVER, Array
+from .kernels import Kernel, inlined, linked, record, records, state
+from .ledger import BOOKS, FINE, METER, Ledger, write_log
+from .mail import Mail, blank_mail
 from .memory import Memory
 from .product import multiply, scratch_wanted
 
@@ -50,6 +52,13 @@ class Wire(NamedTuple):
     def grown(self, memory: Memory) -> "Wire":
         wanted = self.loop[0]["scratch_wanted"]
         return self._replace(scratch=memory.grown(self.scratch, wanted, "the messages of one round"))
+
+
+def new_wire(nodes: int, links: int) -> Wire:
+    ledger = Ledger(records(BOOKS, tick=1), records(METER, links), np.zeros(nodes, np.int64))
+    activity = Activity(records(ACTIVITY, nodes), np.empty(nodes, np.int64), np.zeros(1, np.int64))
+    loop = records(LOOP, deaf_from=NEVER, last_round=NEVER - 1)
+    return Wire(loop, ledger, activity, np.zeros(0, bool), np.empty(1 << 16, np.int64))
 
 
 @state
@@ -89,7 +98,6 @@ class Watched(NamedTuple):
         return activity.length[0] > 0
 
 
-@outlined
 def carry(wire: Wire, mail: Mail) -> int:
     """Check, charge and deliver an outbox, unless that was done in this round."""
     loop, head, books = wire.loop[0], mail.head[0], wire.ledger.books[0]
@@ -118,6 +126,9 @@ def carry(wire: Wire, mail: Mail) -> int:
     if books.now >= loop.deaf_from:
         _drop_for_the_deaf(mail, wire.is_deaf)
     return FINE
+
+
+_link_carry = linked(carry, lambda: (new_wire(0, 0), blank_mail()))
 
 
 @inlined
@@ -187,7 +198,7 @@ def _run_rounds(protocol: Any, watch: Any, wire: Wire) -> int:
 @cache
 def rounds_of(protocol: type, watch: type) -> Kernel:
     """Return the loop for a compiled protocol. It returns ``FINE`` when the phase is over."""
-    return Kernel(_run_rounds, f"_{protocol.__name__}_{watch.__name__}")
+    return Kernel(_run_rounds, f"_{protocol.__name__}_{watch.__name__}", needs=_link_carry)
 
 
 def _finish_round(watch: Any, wire: Wire, following: int) -> int:
@@ -198,11 +209,10 @@ def _finish_round(watch: Any, wire: Wire, following: int) -> int:
 @cache
 def finish_round_of(watch: type) -> Kernel:
     """Return the end of a round for a protocol in Python, whose next round is ``following``."""
-    return Kernel(_finish_round, f"_{watch.__name__}")
+    return Kernel(_finish_round, f"_{watch.__name__}", needs=_link_carry)
 
 
-@kernel
-def carry_batch(wire: Wire, mail: Mail, ports: Array, payload: Array) -> tuple[int, int]:
+def _carry_batch(wire: Wire, mail: Mail, ports: Array, payload: Array) -> tuple[int, int]:
     """Carry the messages of a protocol in Python. Return the status, and the length of the inbox."""
     empty(mail)
     if not mail.has_room(len(ports)):
@@ -211,3 +221,6 @@ def carry_batch(wire: Wire, mail: Mail, ports: Array, payload: Array) -> tuple[i
         mail.post(ports[row], payload[row])
     mail.head[0].carried_in = 0  # A round may have several batches of one format.
     return carry(wire, mail), mail.arrived()
+
+
+carry_batch = Kernel(_carry_batch, needs=_link_carry)

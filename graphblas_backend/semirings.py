@@ -77,6 +77,12 @@ def check(status: int) -> None:
         raise RuntimeError(f"GraphBLAS failed with status {status}")
 
 
+def thread_count() -> int:
+    count = ffi.new("int32_t*")
+    check(lib.GxB_Global_Option_get_INT32(lib.GxB_NTHREADS, count))
+    return int(count[0])
+
+
 def number_type(is_float: bool) -> Any:
     return lib.GrB_FP64 if is_float else lib.GrB_INT64
 

@@ -1,7 +1,12 @@
 """The package in surroundings other than the usual ones."""
 
+import shutil
+from pathlib import Path
+
 import pytest
 from checks import in_new_process
+
+import graphblas_backend
 
 CYCLES = (
     "import networkx as nx; print(set(nx.shortest_cycle_lengths(nx.grid_2d_graph(8, 8), backend='congest').values()))"
@@ -15,3 +20,23 @@ def test_without_numba():
 @pytest.mark.parametrize("blocking", [False, True])
 def test_after_the_user_chose_plain_graphblas(blocking):
     assert in_new_process(f"import graphblas; graphblas.init('suitesparse-vanilla', {blocking}); {CYCLES}") == "{4}"
+
+
+def test_no_compiled_kernel_outlives_a_change_to_a_file_that_it_uses(tmp_path):
+    package = tmp_path / "graphblas_backend"
+    shutil.copytree(Path(graphblas_backend.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
+    (package / "outer.py").write_text(
+        "from .inner import inner\nfrom .kernels import kernel\n@kernel\ndef outer(): return inner()"
+    )
+    program = f"""
+        import sys; sys.path.insert(0, {str(tmp_path)!r})
+        from graphblas_backend import kernels, outer
+        print(outer.outer.is_compiled(), end=" ")
+        kernels.lose_patience()
+        print(outer.outer())
+    """
+    seen = []
+    for value in (1, 1, 22):
+        (package / "inner.py").write_text(f"from .kernels import inlined\n@inlined\ndef inner(): return {value}")
+        seen.append(in_new_process(program, NUMBA_CACHE_DIR=str(tmp_path / "cache")))
+    assert seen == ["False 1", "True 1", "False 22"]

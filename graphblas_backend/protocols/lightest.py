@@ -13,12 +13,13 @@ from ..mail import Mail
 from ..memory import Memory
 from ..state.forest import Branches
 from ..state.heap import heap_pop, heap_push
+from ..state.lists import NodeList, node_list
 from ..state.offers import NONE, HeldOffers, no_offers
 from .relay import Trail
 from .tree import Tree
 
-_NODE = record("slots cursor timer output")
-_COUNTS = record("timers timers_wanted noted notes_wanted", has_begun=bool)
+_NODE = record("slots cursor timer listed_for output")
+_COUNTS = record("begun timers timers_wanted noted notes_wanted")
 _FIRST, _LAST, _LENGTH, _ORIGIN = range(4)
 
 
@@ -83,7 +84,18 @@ class Lightest:
         timers, notes = np.empty((n + 1024, 2), np.int64), np.empty((1024 * self._traced, 3), np.int64)
         results, mail = (self.lengths.view(np.int64), self._origins), sim.mail(sim.direct, self._format, 1024)
         sweep = _Sweep(
-            tree.branches, nodes, self._own, no_offers(n), timers, notes, records(_COUNTS), *results, mail, fit
+            tree.branches,
+            nodes,
+            self._own,
+            no_offers(n),
+            node_list(n),
+            node_list(n),
+            timers,
+            notes,
+            records(_COUNTS),
+            *results,
+            mail,
+            fit,
         )
         sweep = sim.run(name, sweep, tree.when_quiet(self._duration(fit)))
         if self._traced:
@@ -128,13 +140,16 @@ class _Own(NamedTuple):
 class _Sweep(NamedTuple):
     """A node has taken up its own offers before its ``cursor``. A root writes its results from ``output`` on.
 
-    ``timers`` is a heap of rounds and nodes. ``notes`` has the node, origin and child of each traced message.
+    Nodes that take a turn in this round are ``due``, those for the next are in ``soon``, and later
+    ones in the heap ``timers``. ``notes`` has the node, origin and child of each traced message.
     """
 
     tree: Branches
     nodes: Any
     own: _Own
     offers: HeldOffers
+    soon: NodeList
+    due: NodeList
     timers: Array
     notes: Array
     counts: Any
@@ -148,27 +163,35 @@ class _Sweep(NamedTuple):
 
     def send(self, round: int, activity: Activity) -> bool:
         counts = self.counts[0]
-        if not counts.has_begun:
-            counts.has_begun = True
+        if counts.begun == 0:
             for node in range(len(self.nodes)):
-                self.sleep_until_slot(node, NEVER, activity)
-        while counts.timers and self.timers[0, 0] <= round:
-            node = self.timers[0, 1]
-            if not self.take_turn(node, round, activity):
+                self.sleep_until_slot(node, NEVER, 0, activity)
+        if counts.begun != round:
+            counts.begun = round
+            for i in range(self.soon.restart()):
+                self.due.add(self.soon.at(i))
+            while counts.timers and self.timers[0, 0] <= round:
+                node = self.timers[0, 1]
+                heap_pop(self.timers, counts.timers)
+                counts.timers -= 1
+                if self.nodes[node].listed_for != round:
+                    self.nodes[node].listed_for = round
+                    self.due.add(node)
+        counts.timers_wanted = counts.timers + self.due.size()
+        while self.due.size():
+            if counts.timers_wanted > len(self.timers) or not self.take_turn(self.due.last(), round, activity):
                 return False
+            self.due.drop_last()
         return True
 
     def take_turn(self, node: int, round: int, activity: Activity) -> bool:
-        row, branch, own, counts = self.nodes[node], self.tree.nodes[node], self.own, self.counts[0]
+        row, branch, own = self.nodes[node], self.tree.nodes[node], self.own
         slot = (round - 1 - branch.depth + branch.level) * self.fit
         stop, last = min(slot + self.fit, row.slots), row.cursor
         while last < own.start[node + 1] and own.low[last] < stop:
             last += 1
         if not (self.offers.has_room(last - row.cursor) and self.mail.has_room(self.fit)):
             return False
-        while counts.timers and self.timers[0, 0] <= round and self.timers[0, 1] == node:
-            heap_pop(self.timers, counts.timers)
-            counts.timers -= 1
         for at in range(row.cursor, last):
             self.offers.hold(node, own.low[at], own.high[at], own.length[at], node if len(self.notes) else 0)
         row.cursor = last
@@ -184,38 +207,40 @@ class _Sweep(NamedTuple):
                 offer.is_sent = True
                 self.mail.post(branch.up, (slot, offer.high - 1, offer.length, offer.origin))
             slot = change
-        self.sleep_until_slot(node, slot, activity)
+        self.sleep_until_slot(node, slot, round, activity)
         return True
 
-    def sleep_until_slot(self, node: int, slot: int, activity: Activity) -> None:
+    def sleep_until_slot(self, node: int, slot: int, round: int, activity: Activity) -> None:
         """Set a timer for the turn of this slot, or of the node's next own offer if that is sooner."""
         row, branch = self.nodes[node], self.tree.nodes[node]
         if row.cursor < self.own.start[node + 1]:
             slot = min(slot, self.own.low[row.cursor])
-        if slot < row.slots and branch.level >= 0:
-            self.set_timer(node, branch.depth - branch.level + 1 + slot // self.fit)
-            if branch.level > 0:  # A root has nothing to send, so nobody waits for it.
-                activity.stay_busy(node, row.timer)
-
-    def set_timer(self, node: int, round: int) -> None:
-        if self.nodes[node].timer != round:
-            self.nodes[node].timer = round
-            heap_push(self.timers, self.counts[0].timers, round, node)
+        if slot >= row.slots or branch.level < 0:
+            return
+        turn = branch.depth - branch.level + 1 + slot // self.fit
+        if turn <= round + 1:
+            self.wake_next(node, round)
+        elif turn != row.timer:
+            row.timer = turn
+            heap_push(self.timers, self.counts[0].timers, turn, node)
             self.counts[0].timers += 1
+        if branch.level > 0:  # A root has nothing to send, so nobody waits for it.
+            activity.stay_busy(node, turn)
+
+    def wake_next(self, node: int, round: int) -> None:
+        if self.nodes[node].listed_for != round + 1:
+            self.nodes[node].listed_for = round + 1
+            self.soon.add(node)
 
     def receive(self, round: int, activity: Activity) -> bool:
         mail, counts, arrived = self.mail, self.counts[0], self.mail.arrived()
-        counts.timers_wanted, counts.notes_wanted = (
-            counts.timers + arrived,
-            counts.noted + arrived * (len(self.notes) > 0),
-        )
-        has_room = self.offers.has_room(arrived)
-        if not has_room or counts.timers_wanted > len(self.timers) or counts.notes_wanted > len(self.notes):
+        counts.notes_wanted = counts.noted + arrived if len(self.notes) else 0
+        if not self.offers.has_room(arrived) or counts.notes_wanted > len(self.notes):
             return False
         for entry in range(arrived):
             node, fields = mail.receiver[entry], mail.payload[mail.message[entry]]
             self.offers.hold(node, fields[_FIRST], fields[_LAST] + 1, fields[_LENGTH], fields[_ORIGIN])
-            self.set_timer(node, round + 1)
+            self.wake_next(node, round)
             if len(self.notes):
                 note = self.notes[counts.noted]
                 note[0], note[1], note[2] = node, fields[_ORIGIN], mail.host[mail.sender(entry)]
@@ -223,6 +248,8 @@ class _Sweep(NamedTuple):
         return True
 
     def alarm(self, round: int) -> int:
+        if self.soon.size():
+            return round + 1
         return self.timers[0, 0] if self.counts[0].timers else NEVER
 
     def grown(self, memory: Memory) -> "_Sweep":

@@ -1,5 +1,6 @@
 """Exact distances from many sources."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from .delayed import Delayed
 from .filtered_broadcast import count_sources, filtered_broadcast, random_starts
 from .lockstep import InArrivalOrder
 from .search import Search
+from .threaded import run_on_threads, threads_for
 from .tree import Tree
 
 
@@ -47,9 +49,19 @@ class ManySources:
     def run(self, tree: Tree | None) -> Labels:
         if self._filtered and tree:
             self._by_filtered_broadcast(tree)
+            return self._search.labels
+        parts, sources, n, ending = [self._search], self._sources, self._sim.net.n, tree.when_quiet() if tree else None
+        bounds = [0, self._search.channel.size]
+        if self._dense and self._search.channel.crowd == 1:
+            bounds = np.linspace(0, n, threads_for(self._search, len(sources)) + 1, dtype=int).tolist()
+            parts = [self._search.part(range(*nodes), len(sources)) for nodes in pairwise(bounds)]
+        for part, (first, stop) in zip(parts, pairwise(bounds), strict=True):
+            own = sources[(first <= sources) & (sources < stop)]
+            part.seed(own, own)
+        if len(parts) > 1:
+            run_on_threads(self._sim, "distances", parts, ending)
         else:
-            self._search.seed(self._sources, self._sources)
-            self._search.run("distances", tree.when_quiet() if tree else None)
+            parts[0].run("distances", ending)
         return self._search.labels
 
     def _by_filtered_broadcast(self, tree: Tree) -> None:

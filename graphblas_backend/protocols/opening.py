@@ -21,7 +21,6 @@ from .single_source import BellmanFord, Distances, breadth_first_bound, search_f
 from .termination import Silence
 from .tree import Growth, Tree, spanning_tree, start_growth, tree_format
 
-_KIND_BITS = 2
 _NO_TARGET = -1
 
 
@@ -42,22 +41,28 @@ def open_from(
     *,
     limit: Any = None,
     paced: bool = False,
+    for_a_route: bool = False,
 ) -> Opened:
-    """Search from the source along a channel. With a ``target``, also search back from it, and keep parents."""
+    """Search from the source along a channel. With a ``target``, also search back from it.
+
+    Only ``for_a_route`` are there parents, and is ``most_edges`` sure.
+    """
     net, both, wave = sim.net, target is not None, choose_pace(sim, source) if paced else 0
-    out, home = search_format(sim, parents=both), search_format(sim, parents=True, start=net.id)
-    news = Field.up_to(net.n)
-    widths = [tree_format(sim).bits, out.bits, *[home.bits] * both]
-    if not sim.all_fit(sum(widths) + 1 + news.bits + _KIND_BITS * (len(widths) + 1), len(widths) + 1):
+    pings = for_a_route and net.distance.is_float and sim.settings.detect
+    out, home = search_format(sim, parents=for_a_route), search_format(sim, parents=True, start=net.id)
+    news, searches = Field.up_to(net.n), [out.bits, home.bits][: 1 + both]
+    widths = [tree_format(sim).bits, 1 + news.bits, *searches, *[1] * (len(searches) * pings)]
+    kind_bits = (len(widths) - 1).bit_length()
+    if not sim.all_fit(sum(widths) + kind_bits * len(widths), len(widths)):
         tree = spanning_tree(sim, source, wave)
         return _one_after_another(sim, tree, source, channel, target, limit, paced)
 
-    growth = start_growth(sim, source, wave, _KIND_BITS)
-    from_source = start_search(sim, channel, out, limit=limit, kind_bits=_KIND_BITS)
-    to_target = start_search(sim, sim.backward if both else channel, home, kind_bits=_KIND_BITS)
+    growth = start_growth(sim, source, wave, kind_bits)
+    from_source = start_search(sim, channel, out, limit=limit, kind_bits=kind_bits, pings=pings)
+    to_target = start_search(sim, sim.backward if both else channel, home, kind_bits=kind_bits, pings=pings and both)
     from_source.begin(source, 1)
     opening = _Opening(growth, from_source, to_target, paces(net), _NO_TARGET if target is None else target)
-    sim.run("tree and distances", opening, Silence(growth.tree, np.full(net.n, NEVER), news, _KIND_BITS))
+    sim.run("tree and distances", opening, Silence(growth.tree, np.full(net.n, NEVER), news, kind_bits))
     most_edges = np.minimum(sim.news(), net.n) if sim.settings.detect else net.n
     return Opened(growth.as_tree(sim), from_source.result(), to_target.result() if both else None, most_edges)
 
@@ -84,7 +89,7 @@ class _Opening(NamedTuple):
     target: int
 
     def mails(self) -> tuple[Mail, ...]:
-        return self.growth.joins, self.growth.notes, self.from_source.mail, self.to_target.mail
+        return self.growth.mails() + self.from_source.mails() + self.to_target.mails()
 
     def send(self, round: int, activity: Activity) -> bool:
         self.growth.send(round, activity)

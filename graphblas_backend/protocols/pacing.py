@@ -19,8 +19,8 @@ from ..phases import Protocol, Scheduled
 from .waves import ping
 
 SLOWDOWN = 3
-RADIUS = 16
-_LARGE = 4096
+RADIUS = 12
+_LARGE = 2048
 _STEPS, _PER_DOUBLING = 1024, 16
 
 

@@ -5,6 +5,7 @@ node is final and sent by round ``distance + r``. A parent changes only when the
 distance falls, so parents never form a loop, whatever zero weights or rounding do.
 """
 
+import copy
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -25,13 +26,16 @@ from ..state.labels import Labels, Table
 _NODE = record("limit speak lowest_key key_end host")
 _KEY, _DISTANCE, _TAG = range(3)
 _NODE_BITS = 31
-_AHEAD = 24
+_NODE_MASK = (1 << _NODE_BITS) - 1
 _EVERYONE = np.empty(0, bool)
 
 
 @state
 class _Search(NamedTuple):
-    """An unannounced label is the pair ``(distance, key and node)`` on its host's agenda."""
+    """An unannounced label is the pair ``(distance, key and node)`` on its host's agenda.
+
+    With a dense table, it acts only for the nodes from ``first_node`` to before ``node_end``. ``picked`` is scratch.
+    """
 
     table: Table
     agenda: Agenda
@@ -39,6 +43,9 @@ class _Search(NamedTuple):
     mail: Mail
     fit: int
     source_tag: int
+    picked: Array
+    first_node: int
+    node_end: int
 
     def mails(self) -> tuple[Mail, ...]:
         return (self.mail,)
@@ -53,12 +60,15 @@ class _Search(NamedTuple):
         agenda, table, mail = self.agenda, self.table, self.mail
         if not mail.has_room(min(agenda.totals[0].held, agenda.pending.size() * most)):
             return False
-        for i in range(agenda.pending.restart()):
+        hosts = agenda.pending.restart()
+        for i in range(hosts):
             host = agenda.pending.at(i)
+            if len(table.row) and i + 4 < hosts:
+                self.fetch_labels(agenda.pending.at(i + 4), agenda.pending.at(i + 2), most)
             room = most if len(due) == 0 or due[i] else 0
             while room and agenda.held(host):
                 distance, label = agenda.pop(host)
-                key, node = label >> _NODE_BITS, label & ((1 << _NODE_BITS) - 1)
+                key, node = label >> _NODE_BITS, label & _NODE_MASK
                 slot = table.slot(node, key)
                 if table.bits[slot] == distance:  # Otherwise a better label has overtaken it.
                     mail.post(node, (key, distance, table.tag[slot] if len(table.tag) else 0))
@@ -67,31 +77,63 @@ class _Search(NamedTuple):
                 agenda.pending.add(host)
         return True
 
+    def fetch_labels(self, later: int, sooner: int, most: int) -> None:
+        """Fetch what the next hosts will read, which lies all over memory."""
+        arena, table, region = self.agenda.arena, self.table, self.agenda.regions[later]
+        for at in range(1, min(region.front, 16), 4):
+            prefetch(arena, region.first + region.front - at)
+        region = self.agenda.regions[sooner]
+        for at in range(region.first + max(0, region.front - 2 * most), region.first + region.front):
+            slot = table.dense_slot(arena[at].second & _NODE_MASK, arena[at].second >> _NODE_BITS)
+            prefetch(table.bits, slot)
+            if len(table.tag):
+                prefetch(table.tag, slot)
+
     def receive(self, round: int, activity: Activity) -> bool:
         return self.absorb(self.mail)
 
     def absorb(self, mail: Mail) -> bool:
-        table, arrived = self.table, mail.arrived()
-        is_dense, is_tagged = len(table.code) == 0, len(table.tag) > 0
-        for entry in range(mail.head[0].read, arrived):
-            node, distance, key = mail.receiver[entry], mail.value[entry], mail.field(entry, _KEY)
-            if is_dense and entry + _AHEAD < arrived:
-                prefetch(table.bits, table.slot(mail.receiver[entry + _AHEAD], mail.field(entry + _AHEAD, _KEY)))
-            if not (is_dense or self.accepts(node, key, distance)):  # Cheaper than a look-up by hash.
-                continue
-            slot = table.slot(node, key)
-            if distance > table.bits[slot] or (distance == table.bits[slot] and not is_tagged):
-                continue
-            sender, tag = mail.sender(entry), mail.field(entry, _TAG)
-            tag = node if tag == self.source_tag else tag
-            # Rounding can hide a parent's improvement from its child. The tag must follow all the same.
-            if distance == table.bits[slot] and (table.parent[slot] != sender or table.tag[slot] == tag):
-                continue
-            speaks = distance <= self.nodes[node].speak
-            if self.accepts(node, key, distance) and not self.store(slot, (node, key, distance, sender, tag), speaks):
-                mail.head[0].read = entry
-                return False
+        """Read the inbox in pieces. Most entries are no gain, so a first pass without branches picks out the rest."""
+        table, head, picked = self.table, mail.head[0], self.picked
+        while head.read < head.delivered:
+            stop = min(head.read + len(picked), head.delivered)
+            for entry in picked[: self.pick(mail, head.read, stop)]:
+                node, distance, key = mail.receiver[entry], mail.value[entry], mail.field(entry, _KEY)
+                slot = table.slot(node, key)
+                if distance > table.bits[slot] or (distance == table.bits[slot] and not len(table.tag)):
+                    continue
+                sender, tag = mail.sender(entry), mail.field(entry, _TAG)
+                tag = node if tag == self.source_tag else tag
+                # Rounding can hide a parent's improvement from its child. The tag must follow all the same.
+                if distance == table.bits[slot] and (table.parent[slot] != sender or table.tag[slot] == tag):
+                    continue
+                label = node, key, distance, sender, tag
+                if self.accepts(node, key, distance) and not self.store(
+                    slot, label, distance <= self.nodes[node].speak
+                ):
+                    head.read = entry
+                    return False
+            head.read = stop
         return True
+
+    def pick(self, mail: Mail, first: int, stop: int) -> int:
+        table, picked, count = self.table, self.picked, 0
+        message, receiver, value, payload, bits = mail.message, mail.receiver, mail.value, mail.payload, table.bits
+        if len(table.code):  # A look-up by hash is dear.
+            for entry in range(first, stop):
+                picked[count] = entry
+                count += self.accepts(receiver[entry], payload[message[entry], _KEY], value[entry])
+            return count
+        for entry in range(first, stop):  # Other threads take the other nodes.
+            picked[count] = entry
+            count += (self.first_node <= receiver[entry]) & (receiver[entry] < self.node_end)
+        own, count = count, 0
+        for entry in picked[:own]:
+            prefetch(bits, table.dense_slot(receiver[entry], payload[message[entry], _KEY]))
+        for entry in picked[:own]:
+            picked[count] = entry
+            count += value[entry] <= bits[table.dense_slot(receiver[entry], payload[message[entry], _KEY])]
+        return count
 
     def accepts(self, node: int, key: int, distance: int) -> bool:
         own = self.nodes[node]
@@ -165,7 +207,12 @@ class Search:
         nodes["lowest_key"], nodes["key_end"] = keys
         nodes["speak"][channel.start[1:] == channel.start[:-1]] = -1
         mail = sim.mail(channel, self.format, 1024)
-        self._rest = empty_agenda(net.n), nodes, mail, self.fit, net.n if first_hops else -1
+        agenda, source_tag, picked = (
+            empty_agenda(sim.memory, net.n),
+            net.n if first_hops else -1,
+            np.empty(512, np.int64),
+        )
+        self._state = _Search(labels.table, agenda, nodes, mail, self.fit, source_tag, picked, 0, channel.size)
 
     @property
     def _state(self) -> _Search:
@@ -182,6 +229,14 @@ class Search:
         nodes, parents = np.ascontiguousarray(nodes), np.zeros(len(nodes), np.int64) + parents
         while done < len(nodes) and (done := _seed(self._state, nodes, payload, parents, done)) < len(nodes):
             self._state = self._sim.grown(self._state)
+
+    def part(self, nodes: range, room: int) -> "Search":
+        """Return this search of a dense table for some of its real nodes alone, with ``room`` on their agendas."""
+        part, sim = copy.copy(self), self._sim
+        agenda, mail = empty_agenda(sim.memory, sim.net.n, nodes, room), sim.mail(self.channel, self.format, 1024)
+        own = self._state._replace(agenda=agenda, mail=mail, picked=self._state.picked.copy())
+        part._state = own._replace(first_node=nodes.start, node_end=nodes.stop)
+        return part
 
     def run(self, name: str, ending: Ending | None) -> Labels:
         self._state = self._sim.run(name, self._state, ending)
@@ -202,6 +257,7 @@ class Search:
         return mail.port[:count].copy(), mail.payload[:count].copy()
 
     def send(self, round: int) -> Sequence[Batch]:
+        self.pending().sort()
         return (Batch(self.channel, self.format, *self.announce(self.fit)),)
 
     def receive(self, inbox: Inbox) -> None:

@@ -16,13 +16,13 @@ from ..formats import UNUSED, Field, Format
 from ..kernels import as_float, record, records, state
 from ..mail import Mail
 from ..state.lists import NodeList, node_list
+from .depths import HiddenFalls, hidden_falls
 from .pacing import SLOWDOWN, paces
 from .tree import Tree
 
 _NODE = record("distance parent start", pace=float, waited=np.int8, is_pending=bool)
-_FACTS = record("n limit unknown", heaviest=float, is_float=bool, has_parents=bool)
+_FACTS = record("limit", is_float=bool, has_parents=bool)
 _START = 1  # The column after the distance.
-_EPSILON = float(np.finfo(np.float64).eps)
 
 
 class Distances(NamedTuple):
@@ -61,29 +61,34 @@ def search_format(sim: Simulation, *, parents: bool, start: Field = UNUSED) -> F
 
 
 def start_search(
-    sim: Simulation, channel: Channel, format: Format, *, limit: Any = None, kind_bits: int = 0
+    sim: Simulation, channel: Channel, format: Format, *, limit: Any = None, kind_bits: int = 0, pings: bool = False
 ) -> "BellmanFord":
+    """With ``pings``, the news bounds the depth of the parents' tree for floats too."""
     net = sim.net
     unknown, largest = raw(np.array([net.infinity, net.longest if limit is None else limit], net.dtype))
-    facts = np.array([(net.n, largest, unknown, net.heaviest, net.distance.is_float, format.select)], _FACTS)
+    facts = np.array([(largest, net.distance.is_float, format.select)], _FACTS)
     nodes = records(_NODE, net.n, distance=unknown, parent=-1)
-    return BellmanFord(facts, nodes, node_list(net.n), sim.mail(channel, format, net.n, kind_bits=kind_bits))
+    return BellmanFord(
+        facts,
+        nodes,
+        node_list(net.n),
+        sim.mail(channel, format, net.n, kind_bits=kind_bits),
+        hidden_falls(sim, channel, kind_bits, is_on=pings),
+    )
 
 
 @state
 class BellmanFord(NamedTuple):
-    """A node's news is how many rounds after the start its distance last fell, which bounds its edges to the source.
-
-    That fails if rounding hides a fall from a child. A node that sees the risk reports n instead.
-    """
+    """A node's news is how many rounds after the start its distance last fell."""
 
     facts: Any
     nodes: Any
     pending: NodeList
     mail: Mail
+    hidden: HiddenFalls
 
     def mails(self) -> tuple[Mail, ...]:
-        return (self.mail,)
+        return self.mail, self.hidden.mail
 
     def begin(self, source: int, round: int) -> None:
         own = self.nodes[source]
@@ -91,6 +96,7 @@ class BellmanFord(NamedTuple):
         self.pending.add(source)
 
     def send(self, round: int, activity: Activity) -> bool:
+        self.hidden.ping()
         is_float = self.facts[0].is_float
         for i in range(self.pending.restart()):
             node = self.pending.at(i)
@@ -114,15 +120,13 @@ class BellmanFord(NamedTuple):
                 continue
             if facts.has_parents:
                 own.parent, own.start = mail.sender(entry), mail.field(entry, _START)
-            if facts.is_float and own.distance != facts.unknown:
-                before = as_float(own.distance)
-                if before - as_float(distance) <= 2 * _EPSILON * (before + facts.heaviest):
-                    activity.tell(node, facts.n)
+            self.hidden.note_fall(node, own.distance, distance)
             own.distance = distance
             activity.tell(node, round - own.start)
             if not own.is_pending:
                 own.is_pending = True
                 self.pending.add(node)
+        self.hidden.pass_on(self.nodes, round, activity)
         return True
 
     def alarm(self, round: int) -> int:

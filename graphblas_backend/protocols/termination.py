@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..activity import Activity
-from ..arrays import NEVER, Array
+from ..arrays import Array
 from ..engine import Simulation
 from ..formats import FLAG, UNUSED, Field, Format
 from ..kernels import record, records, state
@@ -96,8 +96,8 @@ class Silence(Ending):
 
     def watch(self, sim: Simulation) -> Any:
         rows = self._tree.nodes
-        self._bounds = self._bounds * (rows["depth"] != 0)  # A node on its own waits for nobody.
-        may_end_sooner = self._bounds > 2 * np.maximum(rows["depth"], 0)
+        self._bounds = np.where(rows["depth"], self._bounds, 0)  # A node on its own waits for nobody.
+        may_end_sooner = self._bounds > np.maximum(2 * rows["depth"], 0)
         if not np.count_nonzero(may_end_sooner):
             return NoWatch()
         format = Format({"busy": FLAG, "news": self._news})
@@ -108,4 +108,6 @@ class Silence(Ending):
         return Watched(_Detector(self._tree, nodes, mail))
 
     def rounds(self) -> Array:
-        return np.where((self._tree.nodes["level"] < 0) & (self._bounds == NEVER), 0, self._bounds)
+        if self._news is UNUSED:
+            return self._bounds
+        return np.where(self._tree.nodes["level"] < 0, 0, self._bounds)  # The tree grew in this phase.

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
 from ..kernels import inlined, record, records, state
 from ..memory import Memory
 from .lists import NodeList, node_list
@@ -18,19 +17,21 @@ from .lists import NodeList, node_list
 REGION = record("first room front back pivot pivot_tie")
 """``front`` and ``back`` count the pairs at either end. The front has those up to the pivot."""
 
+_PAIR = record("first second")
 _TOTALS = record("used wanted held")
 _FEW = 8
+_PURPOSE = "unannounced distances"
 
 
 @inlined
 def _is_less(first: int, second: int, other_first: int, other_second: int) -> bool:
-    return first < other_first or (first == other_first and second < other_second)
+    return first - (second < other_second) < other_first  # Without a branch.
 
 
 @state
 class Agenda(NamedTuple):
     regions: Any
-    arena: Array
+    arena: Any
     totals: Any
     pending: NodeList
     """The nodes that hold any pair."""
@@ -47,11 +48,10 @@ class Agenda(NamedTuple):
         totals.wanted = base + room
         if base + room > len(arena):
             return False
-        for column in range(2):
-            for at in range(region.front):
-                arena[base + at, column] = arena[region.first + at, column]
-            for at in range(1, region.back + 1):
-                arena[base + room - at, column] = arena[region.first + region.room - at, column]
+        for at in range(region.front):
+            arena[base + at] = arena[region.first + at]
+        for at in range(1, region.back + 1):
+            arena[base + room - at] = arena[region.first + region.room - at]
         region.first, region.room, totals.used = base, room, base + room
         return True
 
@@ -62,12 +62,12 @@ class Agenda(NamedTuple):
         self.totals[0].held += 1
         base, front, at = region.first, region.front, region.first + region.room - region.back - 1
         if _is_less(region.pivot, region.pivot_tie, first, second):
-            arena[at, 0], arena[at, 1] = first, second
+            arena[at].first, arena[at].second = first, second
             region.back += 1
         elif front * front > 64 * (region.back + _FEW):  # Too long to keep sorted: start over.
-            arena[at, 0], arena[at, 1] = first, second
+            arena[at].first, arena[at].second = first, second
             for i in range(1, front + 1):
-                arena[at - i, 0], arena[at - i, 1] = arena[base + front - i, 0], arena[base + front - i, 1]
+                arena[at - i] = arena[base + front - i]
             region.front, region.back, region.pivot = 0, region.back + front + 1, -1
         else:
             self.sort_in(base, base + front, first, second)
@@ -79,8 +79,8 @@ class Agenda(NamedTuple):
         if not region.front:
             self.refill(region)
         at = region.first + region.front - 1
-        first, second = arena[at, 0], arena[at, 1]
-        while at > region.first and arena[at - 1, 1] == second and arena[at - 1, 0] == first:
+        first, second = arena[at].first, arena[at].second
+        while at > region.first and arena[at - 1].second == second and arena[at - 1].first == first:
             at -= 1
         self.totals[0].held -= region.first + region.front - at
         region.front = at - region.first
@@ -88,31 +88,37 @@ class Agenda(NamedTuple):
 
     def sort_in(self, base: int, at: int, first: int, second: int) -> None:
         arena = self.arena
-        while at > base and _is_less(arena[at - 1, 0], arena[at - 1, 1], first, second):
-            arena[at, 0], arena[at, 1] = arena[at - 1, 0], arena[at - 1, 1]
+        while at > base and _is_less(arena[at - 1].first, arena[at - 1].second, first, second):
+            arena[at] = arena[at - 1]
             at -= 1
-        arena[at, 0], arena[at, 1] = first, second
+        arena[at].first, arena[at].second = first, second
 
     def refill(self, region: Any) -> None:
         """Fill an empty front with the pairs up to the least of some samples, or with all if they are few."""
         arena, base, back, end = self.arena, region.first, region.back, region.first + region.room
         start, few = end - back, back <= _FEW
-        pivot, tie = arena[start, 0], arena[start, 1]
+        pivot, tie = arena[start].first, arena[start].second
         for at in range(start, end, 1 if few else int(1.5 * math.sqrt(back))):
-            if _is_less(arena[at, 0], arena[at, 1], pivot, tie) != few:
-                pivot, tie = arena[at, 0], arena[at, 1]
+            if _is_less(arena[at].first, arena[at].second, pivot, tie) != few:
+                pivot, tie = arena[at].first, arena[at].second
         front = 0
         for at in range(start, end):
-            first, second = arena[at, 0], arena[at, 1]
+            first, second = arena[at].first, arena[at].second
             if first <= pivot and (first < pivot or second <= tie):
-                arena[at, 0], arena[at, 1] = arena[start + front, 0], arena[start + front, 1]
+                arena[at] = arena[start + front]
                 self.sort_in(base, base + front, first, second)
                 front += 1
         region.front, region.back, region.pivot, region.pivot_tie = front, back - front, pivot, tie
 
     def grown(self, memory: Memory) -> "Agenda":
-        return self._replace(arena=memory.grown(self.arena, self.totals[0]["wanted"], "unannounced distances"))
+        return self._replace(arena=memory.grown(self.arena, self.totals[0]["wanted"], _PURPOSE))
 
 
-def empty_agenda(n: int) -> Agenda:
-    return Agenda(records(REGION, n), np.empty((4 * n + 1024, 2), np.int64), records(_TOTALS), node_list(n))
+def empty_agenda(memory: Memory, n: int, nodes: range = range(0), room: int = 0) -> Agenda:
+    """Give these nodes room for that many pairs at once, so that they seldom have to move."""
+    regions, used = records(REGION, n), len(nodes) * room
+    if used:
+        own = regions[nodes.start : nodes.stop]
+        own["first"], own["room"] = room * np.arange(len(nodes)), room
+    arena = memory.array(used + used // 8 + 4 * n + 1024, _PURPOSE, dtype=_PAIR)
+    return Agenda(regions, arena, records(_TOTALS, used=used), node_list(n))

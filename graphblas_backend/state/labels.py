@@ -39,6 +39,10 @@ class Table(NamedTuple):
             return self.probe(key * nodes + node)
         return self.row[key] * nodes + node if 0 <= key < len(self.row) and self.row[key] >= 0 else -1
 
+    def dense_slot(self, node: int, key: int) -> int:
+        """As ``slot``, for one of a dense table's own keys."""
+        return self.row[key] * self.layout[0].nodes + node
+
     def probe(self, code: int) -> int:
         mask = len(self.code) - 1
         slot = (((code * 0x2545F4914F6CDD1D) & NEVER) >> 28) & mask

@@ -24,6 +24,12 @@ class NodeList(NamedTuple):
         self.cells[0] += 1
         self.cells[self.cells[0]] = node
 
+    def last(self) -> int:
+        return self.cells[self.cells[0]]
+
+    def drop_last(self) -> None:
+        self.cells[0] -= 1
+
     def restart(self) -> int:
         """Empty the list, and return its old size. A loop over the old nodes may add each back once it has read it."""
         size, self.cells[0] = self.cells[0], 0

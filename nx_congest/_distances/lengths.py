@@ -62,7 +62,7 @@ class Call:
         narrow = lengths.dtype == np.int64 and lengths.max() < 2**16  # NumPy then sorts by radix.
         order = (lengths.astype(np.uint16) if narrow else lengths).argsort(kind="stable")
         result = {self.edges.labels[source]: 0}
-        result.update(zip(self._labels[nodes[order]].tolist(), lengths[order].tolist(), strict=True))
+        result.update(zip(self._labels.take(nodes.take(order)).tolist(), lengths.take(order).tolist(), strict=True))
         return result
 
     def _in_networkx_order(self, source: int, lengths: dict[int, Any]) -> dict[Any, Any]:

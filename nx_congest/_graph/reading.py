@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
@@ -37,26 +37,29 @@ def read_edges(G: nx.Graph, weight: Any, *, as_distances: bool = False) -> Edges
     start = np.fromiter(chain([0], map(len, rows)), np.int64, len(rows) + 1).cumsum()
     heads = np.fromiter(map(index.__getitem__, chain.from_iterable(rows)), np.int64, start[-1])
     keys = None
-    data = [] if weight is None and not G.is_multigraph() else [entry for row in rows for entry in row.values()]
     if G.is_multigraph() and not (as_distances and by_function):
-        counts = np.fromiter(map(len, data), np.int64, len(data))
+        rows = list(_values(rows))
+        counts = np.fromiter(map(len, rows), np.int64, len(rows))
         start, heads = np.append(0, counts.cumsum())[start], heads.repeat(counts)
-        keys = list(chain.from_iterable(data))
-        data = [attributes for parallel in data for attributes in parallel.values()]
+        keys = list(chain.from_iterable(rows))
 
     edges = Edges(labels, index, start, heads, np.ones(len(heads), np.int64), keys, G.is_directed())
     if by_function:
-        edges = with_weights(edges, _call(weight, edges, data))
+        edges = with_weights(edges, _call(weight, edges, list(_values(rows))))
     elif weight is not None:
         if not isinstance(weight, Hashable):
             raise TypeError(f"weight must be an attribute's name, a function or None, not {weight!r}")
-        if weight != "weight" and data and not any(weight in attributes for attributes in data):
-            _warn_of_name(weight, data)
-        edges = with_weights(edges, [attributes.get(weight, 1) for attributes in data])
+        if weight != "weight" and len(heads) and not any(weight in attributes for attributes in _values(rows)):
+            _warn_of_name(weight, _values(rows))
+        edges = with_weights(edges, [attributes.get(weight, 1) for row in rows for attributes in row.values()])
     # In a graph that is no view, both ways share one dict of attributes.
     if edges.directed or (type(adjacency) is dict and not by_function):
         return edges
     return symmetric(edges, or_directed=as_distances)
+
+
+def _values(rows: list[Any]) -> Iterator[Any]:
+    return (value for row in rows for value in row.values())
 
 
 def _call(function: Callable[..., Any], edges: Edges, data: list[Any]) -> list[Any]:
@@ -112,7 +115,7 @@ def _opposites(edges: Edges) -> np.ndarray:
     return found
 
 
-def _warn_of_name(weight: Any, data: list[dict[Any, Any]]) -> None:
+def _warn_of_name(weight: Any, data: Iterator[dict[Any, Any]]) -> None:
     names = {str(name): name for attributes in data for name in attributes}
     closest = difflib.get_close_matches(str(weight), names, n=1, cutoff=0)
     hint = f"; the closest name is {names[closest[0]]!r}" if closest else ""

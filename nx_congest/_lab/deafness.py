@@ -39,7 +39,10 @@ def check_deafness(call: Callable[[], Any], usual: list[Observed], trials: int, 
 
 
 def _moments(probe: Probe, trials: int, rng: random.Random) -> Iterator[tuple[int, int]]:
-    """Yield the starts of the first and last phase of each kind, by its name and what it leads to, and some rounds within phases."""
+    """Yield the starts of the first and last phase of each kind, and some rounds within phases.
+
+    A phase's kind is its name and that of the next but one, which shows what it led to.
+    """
     kinds, names = defaultdict(list), [re.sub(r"[\d.]+", "", name) for name in probe.phases]
     for phase in range(len(names)):
         kinds[tuple(names[phase : phase + 3 : 2])].append(phase)

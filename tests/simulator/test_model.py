@@ -12,7 +12,9 @@ from checks import measured, replay
 from graphs import grid, weighted
 
 import nx_congest
+from graphblas_backend import kernels
 from graphblas_backend.algorithms import registry
+from graphblas_backend.protocols import many_sources
 from nx_congest._runs.dispatch import HOMES
 
 
@@ -71,6 +73,26 @@ def test_one_message_on_a_link(name, G, options):
     _, report = measured(partial(call, name, options), G, transcript=True, messages_per_link=1, termination="oracle")
     assert max(Counter(message[:3] for message in report.transcript).values()) == 1
     replay(G, report)
+
+
+@every_single_run
+def test_interpreted_kernels_send_what_compiled_ones_do(name, G, options, monkeypatch):
+    def run(patience):
+        monkeypatch.setattr(kernels.Patience, "seconds", patience)
+        answer, report = measured(partial(call, name, options), G, transcript=True, seed=0)
+        return dict(answer) if name.startswith("all_pairs") else answer, report.phases, list(report.transcript)
+
+    monkeypatch.setattr(kernels.Patience, "uses_disk", False)
+    assert run(math.inf) == run(0)
+
+
+def test_threads_change_no_message(monkeypatch):
+    G, runs = weighted(nx.random_regular_graph(4, 130, seed=0)), []
+    for threads in (1, 3):
+        monkeypatch.setattr(many_sources, "threads_for", lambda *_, threads=threads: threads)
+        answer, report = measured(nx.shortest_cycles, G, transcript=True)
+        runs.append((answer, report.phases, report.link_bits))
+    assert runs[0] == runs[1]
 
 
 def test_the_default_budget_is_eight_words():

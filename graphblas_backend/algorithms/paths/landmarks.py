@@ -187,6 +187,9 @@ class _Side:
         items = format.pack(len(ends.node), route.index[ends.node] // size, ends.key, ends.origin, ends.length)
         self._summaries = publish(run.sim, f"{name}: summaries", run.tree, branches, owners, format, ends.node, items)
 
+    def landmarks(self) -> Array:
+        return np.append(self._own.key, self._summaries[:, 1])
+
     def index(self, sim: Simulation, skeleton: Skeleton) -> None:
         segment, key, _, length = self._summaries.T
         self._skeleton, self._column = skeleton, skeleton.number(self._own.key)
@@ -228,13 +231,13 @@ def _long_detours(run: _Run, inward: Labels, outward: Labels) -> tuple[Array, li
     )  # fmt: skip
     leave = _Side(run, _Facts(holders, items[:, 0], items[:, 1], route.index[holders] + 1), branches, before=False)
 
-    # A landmark's label for itself is sent only if no arc into it would name it.
-    at_landmark &= (distance > 0) | (np.bincount(nodes)[nodes] == 1)
+    at_landmark &= distance > 0
     format = Format({"tail": waypoints.field, "head": waypoints.field, "length": Field.up_to(waypoints.reach)})
     items = format.pack(
         at_landmark.sum(), keys[at_landmark], waypoints.address[nodes[at_landmark]], distance[at_landmark]
     )
-    skeleton = Skeleton(NOBODY, *publish(sim, "skeleton", tree, branches, owners, format, nodes[at_landmark], items).T)
+    arcs = publish(sim, "skeleton", tree, branches, owners, format, nodes[at_landmark], items)
+    skeleton = Skeleton(np.append(enter.landmarks(), leave.landmarks()), *arcs.T)
     enter.index(sim, skeleton)
     leave.index(sim, skeleton)
 

@@ -33,7 +33,9 @@ def from_the_route(
                 tree = spanning_tree(sim, ends.source, choose_pace(sim, ends.source) if paced and request.prune else 0)
                 route = given_route(sim.net, ends, ends.path)
             else:
-                tree, found, _, most_edges = open_from(sim, ends.source, sim.forward, paced=request.prune)
+                tree, found, _, most_edges = open_from(
+                    sim, ends.source, sim.forward, paced=request.prune, for_a_route=True
+                )
                 chosen = search_back(sim, tree, found.distance, ends[:2], most_edges, suffixes=True)
                 route = mark_route(sim, tree, ends, chosen)
             if route is None or not route.hops:

@@ -42,7 +42,7 @@ class Trees:
 
 def grow_trees(sim: Simulation, ends: Ends, request: Request) -> Trees | None:
     net = sim.net
-    opened = open_from(sim, ends.source, sim.forward, ends.target, paced=request.prune)
+    opened = open_from(sim, ends.source, sim.forward, ends.target, paced=request.prune, for_a_route=True)
     tree, from_source, to_target, most_edges = opened
     assert to_target is not None
     route, leaving = _route_and_leaving_points(sim, opened, ends, (from_source if net.directed else to_target).distance)

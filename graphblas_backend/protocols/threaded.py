@@ -1,0 +1,46 @@
+"""Run the local steps of a large search on several threads, each for its own range of nodes.
+
+Nodes share nothing, so this changes no message. GraphBLAS's setting for its threads applies.
+"""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from ..engine import Simulation
+from ..messages import Batch, Inbox
+from ..phases import Ending, Protocol
+from ..semirings import thread_count
+from .search import Search
+
+_MESSAGES_FOR_A_THREAD = 10_000  # In a round. With fewer, handing them over costs more than it saves.
+
+
+def threads_for(search: Search, sources: int) -> int:
+    """Return how many threads a search of a dense table can keep busy."""
+    busiest_round = len(search.channel.target) * min(search.fit, sources // 64)
+    return max(1, min(thread_count(), busiest_round // _MESSAGES_FOR_A_THREAD))
+
+
+def run_on_threads(sim: Simulation, name: str, parts: Sequence[Search], ending: Ending | None) -> None:
+    with ThreadPoolExecutor(len(parts) - 1) as pool:
+        sim.run(name, _Together(parts, pool), ending)
+
+
+class _Together(Protocol):
+    def __init__(self, parts: Sequence[Search], pool: ThreadPoolExecutor) -> None:
+        self._parts, self._pool = parts, pool
+
+    def _each(self, step: Callable[[Search], Any]) -> list[Any]:
+        others = [self._pool.submit(step, part) for part in self._parts[1:]]
+        return [step(self._parts[0]), *(other.result() for other in others)]
+
+    def send(self, round: int) -> Sequence[Batch]:
+        (first, *_) = batches = self._each(lambda part: part.send(round)[0])
+        ports, payload = (np.concatenate([batch[column] for batch in batches]) for column in (2, 3))
+        return (first._replace(ports=ports, payload=payload),)
+
+    def receive(self, inbox: Inbox) -> None:
+        self._each(lambda part: part.receive(inbox))
