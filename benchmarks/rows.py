@@ -13,6 +13,7 @@ _AGAINST = ["work", "ours", "peer", "its time", "ratio", "target"]
 _COSTS = ["time", "GB", "rounds", "messages", "million messages/s"]
 HEADERS = {
     "real": ["network", "nodes", "route's edges", "SciPy loop", "simulator", "target", "without `backend=`", "target"],
+    "whole": ["work", "peer", "without `backend=`", "target", "simulator", "target"],
     "peers": _AGAINST,
     "overheads": _AGAINST,
     "rounds": ["work", "rounds", "target"],
@@ -23,12 +24,12 @@ HEADERS = {
 }
 
 
-def agree(ours: Any, theirs: Any, who: str) -> None:
+def agree(ours: Any, theirs: Any, who: str, tolerance: float = 1e-12) -> None:
     """Stop unless two answers are the same: lists of lengths to rounding, and all else exactly."""
     if ours != theirs and not (
         isinstance(ours, list)
         and len(ours) == len(theirs)
-        and all(math.isclose(a, b, rel_tol=1e-12) for a, b in zip(ours, theirs, strict=True))
+        and all(math.isclose(a, b, rel_tol=tolerance) for a, b in zip(ours, theirs, strict=True))
     ):
         raise SystemExit(f"our answer differs from that of {who}")
 

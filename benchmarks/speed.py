@@ -14,11 +14,11 @@ from functools import partial
 
 import networkx as nx
 
-from . import against_peers, overheads, scale, tables
+from . import against_peers, overheads, scale, tables, whole_network
 from .against_peers import real_network, replacement_grid
 from .measure import compile_from_now_on
 from .rows import HEADERS, Rows
-from .workloads import road_map, topology
+from .workloads import grid, road_map, topology
 
 CASES: dict[str, Callable[[], Rows]] = {
     "real_germany50": partial(real_network, "germany50", partial(topology, "sndlib/germany50"), 1 / 4, 2),
@@ -28,6 +28,14 @@ CASES: dict[str, Callable[[], Rows]] = {
         f"real_roads{side}": partial(real_network, f"road map, {side} × {side}", partial(road_map, side), 1, 4)
         for side in (27, 60, 115)
     },
+    "whole_pairs": whole_network.every_pair,
+    "whole_impact_germany50": partial(whole_network.impact, "sndlib/germany50", 10, None),
+    "whole_impact_eurasia": partial(whole_network.impact, "backbone/eurasia_nosc", 100, 5),
+    "whole_impact_world": whole_network.world,
+    "whole_paths_grid": partial(whole_network.simple_paths, "a 60 × 60 grid", partial(grid, 60)),
+    "whole_paths_world": partial(whole_network.simple_paths, "backbone/world", partial(topology, "backbone/world")),
+    "whole_cycles_grid": whole_network.grid_cycles,
+    "whole_cycles_ring": whole_network.ring_cycles,
     "undirected": partial(replacement_grid, 316, False, {"SciPy": 20}, 50),
     "directed": partial(replacement_grid, 100, True, {"SciPy": 2.5, "NetworkX": 8}, 1),
     **{

@@ -190,6 +190,17 @@ def as_bits(number: Any) -> Any:
     return np.float64(number).view(np.int64)
 
 
+@inlined
+def scatter(code: int) -> int:
+    """Return a hash whose low bits are good."""
+    return ((code * 0x2545F4914F6CDD1D) & 0x7FFFFFFFFFFFFFFF) >> 28
+
+
+@inlined
+def raw_sum(first: int, second: int, is_float: bool) -> int:
+    return as_bits(as_float(first) + as_float(second)) if is_float else first + second
+
+
 def prefetch(array: Any, index: Any) -> None:
     """Ask the processor to fetch an element of a contiguous array, by flat index."""
 

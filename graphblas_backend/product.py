@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from suitesparse_graphblas import ffi, lib
 
-from .arrays import NEVER, Array
-from .kernels import address_of, c_function, inlined
+from .arrays import Array
+from .kernels import address_of, c_function, inlined, scatter
 from .mail import BEST, EACH, Mail
 from .semirings import address, check, number_type
 
@@ -108,7 +108,7 @@ def _arrange(mail: Mail, start: Array, order: Array, scratch: Array) -> int:
         first_with[slot] = -1
     rows = 0
     for at in range(sent):
-        slot = (((mail.payload[at, key] * 0x2545F4914F6CDD1D) & NEVER) >> 30) & (size - 1)
+        slot = scatter(mail.payload[at, key]) & (size - 1)
         while first_with[slot] >= 0 and mail.payload[first_with[slot], key] != mail.payload[at, key]:
             slot = (slot + 1) & (size - 1)
         if first_with[slot] < 0:

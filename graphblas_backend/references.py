@@ -145,13 +145,16 @@ def _read_field(context: Any, builder: Any, reference: Reference, pointer: Any, 
 def _from_python(reference: Reference, named_tuple: Any, c: Any) -> NativeValue:
     """The tuple outlives the call, so its arrays need no reference counts."""
 
+    kind = ir.FunctionType(ir.IntType(32), [c.pyapi.pyobj, cgutils.voidptr_t])
+    adapt = cgutils.get_or_insert_function(c.builder.module, kind, "numba_adapt_ndarray")
+
     def fill(reference: Reference, named_tuple: Any, pointer: Any) -> None:
         for i, (name, member) in enumerate(reference.members.items()):
             item, start = c.pyapi.tuple_getitem(named_tuple, i), reference.starts[name]
             if isinstance(member, Reference):
                 fill(member, item, _at(c.builder, pointer, start))
             elif isinstance(member, types.Array):
-                c.pyapi.numba_array_adaptor(item, _at(c.builder, pointer, start))
+                c.builder.call(adapt, [item, _at(c.builder, pointer, start)])
             else:
                 value = c.unbox(member, item).value
                 c.builder.store(value, _at(c.builder, pointer, start, value.type))

@@ -76,7 +76,7 @@ class NoWatch(NamedTuple):
 
 @state
 class Watched(NamedTuple):
-    """Runs a detector, which has one ``mail``, and a ``send`` and ``receive`` that need no more room."""
+    """Runs a detector, which has one ``mail``, ``has_timers``, and a ``send`` and ``receive`` that need no room."""
 
     detector: Any
 
@@ -95,7 +95,7 @@ class Watched(NamedTuple):
         return status
 
     def is_active(self, activity: Activity) -> bool:
-        return activity.length[0] > 0
+        return activity.length[0] > 0 or self.detector.has_timers()
 
 
 def carry(wire: Wire, mail: Mail) -> int:

@@ -6,6 +6,7 @@ from ._cycles.functions import minimum_weight_cycle_length as minimum_weight_cyc
 from ._cycles.functions import shortest_cycle_lengths as shortest_cycle_lengths
 from ._cycles.functions import shortest_cycles as shortest_cycles
 from ._cycles.tracing import trace_cycle as trace_cycle
+from ._failures.functions import failure_impact as failure_impact
 from ._graph.snapshot import Snapshot as Snapshot
 from ._graph.snapshot import from_matrix as from_matrix
 from ._graph.snapshot import from_networkx as from_networkx
@@ -23,6 +24,8 @@ from ._paths.functions import replacement_paths as replacement_paths
 from ._paths.functions import replacement_routing_tables as replacement_routing_tables
 from ._paths.functions import second_shortest_path as second_shortest_path
 from ._paths.functions import second_shortest_path_length as second_shortest_path_length
+from ._paths.functions import shortest_simple_edge_paths as shortest_simple_edge_paths
+from ._paths.lazy import LazyResults as LazyResults
 from ._runs.errors import BandwidthExceeded as BandwidthExceeded
 from ._runs.errors import MemoryLimitExceeded as MemoryLimitExceeded
 from ._runs.errors import ModelViolation as ModelViolation

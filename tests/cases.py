@@ -55,6 +55,26 @@ case("eccentricity", thin(nx.Graph, INTEGERS), v=[2, 20], weight="weight")
 case("diameter", thin(nx.Graph, INTEGERS), weight="weight")
 case("radius", thin(nx.Graph, UNIT))
 
+DUCTS = {"a": [(1, 2), (11, 12), (12, 13)], "b": [(12, 13), (23, 24)], "c": [(4, 5), (18, 19), (24, 25)]}
+for failure, graph in [
+    ("node", thin(nx.MultiGraph, INTEGERS)),
+    ("node", thin(nx.DiGraph, FLOATS)),
+    (DUCTS, thin(nx.MultiGraph, INTEGERS)),
+]:
+    case("replacement_paths", graph, failure=failure, **ENDS)
+case("replacement_paths", thin(nx.Graph, INTEGERS), failure="node", algorithm="repeated_sssp", **ENDS)
+case("replacement_paths", thin(nx.MultiDiGraph, INTEGERS), failure=DUCTS, algorithm="keyed_search", **ENDS)
+case("replacement_paths", thin(nx.Graph, UNIT, 14))
+case("replacement_path_lengths", thin(nx.MultiDiGraph, INTEGERS), failure=DUCTS, source=0)
+case("failure_impact", thin(nx.Graph, INTEGERS, 14, 2))
+case("failure_impact", thin(nx.DiGraph, FLOATS, 14), failure="node", demands={(0, 13): 2, (3, 9): 0.1, (12, 5): 7})
+case("failure_impact", thin(nx.MultiGraph, INTEGERS), failure=DUCTS, demands={0: {25: 1.5, 13: 1}, 20: {2: 3}})
+case("shortest_simple_edge_paths", thin(nx.MultiDiGraph, INTEGERS), **ENDS)
+case("shortest_cycles", thin(nx.MultiGraph, INTEGERS, 26, 2), algorithm="nearby")
+case("shortest_cycles", thin(nx.DiGraph, FLOATS), algorithm="nearby", nodes=range(5, 20))
+case("shortest_cycles", thin(nx.Graph, INTEGERS, 16).to_directed(), min_edges=3)
+case("minimum_weight_cycle", thin(nx.Graph, INTEGERS, 16).to_directed(), min_edges=3)
+
 for mode in ("table", "on_the_fly"):
     case("failover", thin(nx.Graph, INTEGERS), mode=mode, edge=(18, 21), **ENDS)
     case("trace_cycle", thin(nx.Graph, INTEGERS), mode=mode, node=7)
@@ -69,4 +89,6 @@ def call(name, options, G, paths=1, **more):
     if name in ("failover", "trace_cycle"):
         return getattr(nx_congest, name)(G, **options, **more)
     answer = getattr(nx, name)(G, backend="congest", **options, **more)
-    return list(itertools.islice(answer, paths)) if name == "shortest_simple_paths" else answer
+    if isinstance(answer, nx_congest.LazyResults):
+        return answer.to_dict()
+    return list(itertools.islice(answer, paths)) if name.startswith("shortest_simple") else answer

@@ -15,6 +15,9 @@ from oracle import same
 
 import nx_congest
 
+SOLVERS = {"sequential": {}, "simulated": {"backend": "congest"}}
+both_solvers = pytest.mark.parametrize("options", SOLVERS.values(), ids=SOLVERS)
+
 
 def measured(function, *args, transcript=False, **options):
     """Return a call's answer on the backend, and its report."""
@@ -62,6 +65,23 @@ def check_replacements(G, source, target, weight="weight", factor=1, **options):
         usable = [arcs for arcs in survivors if all(v in arcs[u] for u, v in pairwise(second))]
         assert_within(min(oracle.path_length(arcs, second, source, target) for arcs in usable), best, factor)
     return lengths
+
+
+def check_backups(G, source, target, failure, lengths, paths):
+    """Check the lengths, and the paths as edges, against brute force."""
+    route = list(nx.replacement_path_lengths(G, source, target))
+    if failure in ("edge", "node"):
+        keys = route if failure == "edge" else [edge[1] for edge in route[:-1]]
+    else:
+        keys = [name for name, group in failure.items() if any(oracle.is_among(G, edge, group) for edge in route)]
+    assert list(lengths) == list(paths) == keys
+    views = oracle.failures(G, {edge: [edge] for edge in route} if failure == "edge" else failure)
+    for key in keys:
+        exact = oracle.distance(oracle.arcs_without(views[key]), source, target)
+        assert_within(lengths[key], exact, 1)
+        assert (paths[key] is None) == (exact == math.inf)
+        if paths[key]:
+            assert_within(oracle.edges_length(views[key], paths[key], source, target), exact, 1)
 
 
 def check_minimum_cycle(G, exact, weight="weight", factor=1, **options):

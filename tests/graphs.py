@@ -50,6 +50,20 @@ def small_graphs(kinds=CLASSES, weights=WEIGHTS, most=12):
     return st.integers(0, 10**9).map(lambda seed: random_graph(seed, kinds, weights, most))
 
 
+def random_failure(G, seed):
+    """Return "edge", "node" or overlapping groups, whose edges are spelled in all the ways allowed."""
+    rng, edges = random.Random(seed), list(G.edges(keys=True) if G.is_multigraph() else G.edges)
+
+    def spelled(edge):
+        ends = edge[:2] if G.is_directed() or rng.random() < 0.5 else edge[1::-1]
+        return (*ends, *edge[2:]) if rng.random() < 0.7 else ends
+
+    groups = {
+        f"duct {9 - i}": list(map(spelled, rng.sample(edges, rng.randint(0, min(4, len(edges)))))) for i in range(6)
+    }
+    return rng.choice(["edge", "node", groups])
+
+
 def weighted(G, palette=range(1, 101), seed=0):
     rng = random.Random(seed)
     for *_, data in G.edges(data=True):

@@ -78,3 +78,61 @@ def cycle_weight(G, cycle, weight="weight"):
 
 def cycle_sizes(G, longest=8):
     return {len(cycle) for cycle in nx.simple_cycles(G, longest)}
+
+
+def failures(G, failure):
+    """Return each failure's name, and a view of the graph after it."""
+    if failure == "node":
+        return {node: nx.restricted_view(G, [node], []) for node in G}
+    everything = list(G.edges(keys=True) if G.is_multigraph() else G.edges)
+    groups = {edge: [edge] for edge in everything} if failure == "edge" else failure
+    return {
+        name: nx.restricted_view(G, [], [edge for edge in everything if is_among(G, edge, group)])
+        for name, group in groups.items()
+    }
+
+
+def is_among(G, edge, group):
+    spellings = [edge] if G.is_directed() else [edge, (edge[1], edge[0], *edge[2:])]
+    return any(tuple(named) == spelling[: len(named)] for named in group for spelling in spellings)
+
+
+def impact(G, failure="edge", demands=None):
+    demands = {(s, t): 1 for s in G for t in G} if demands is None else demands
+    arcs, result = arcs_without(G), {}
+    before = {pair: length for pair in demands if pair[0] != pair[1] and (length := distance(arcs, *pair)) < math.inf}
+    for name, H in failures(G, failure).items():
+        arcs = arcs_without(H)
+        after = {pair: distance(arcs, *pair) for pair in before}
+        extra = {pair: after[pair] - before[pair] for pair in before if after[pair] < math.inf and demands[pair] > 0}
+        result[name] = {
+            "cut_off": sum(demands[pair] for pair in before if after[pair] == math.inf),
+            "added": sum(demands[pair] * extra[pair] for pair in extra),
+            "worst": max(extra.values(), default=0),
+        }
+    return result
+
+
+def edges_length(G, edges, source, target):
+    """Check that these edges form a simple path, or a cycle if its ends are one node."""
+    nodes = [source, *(edge[1] for edge in edges)]
+    assert [edge[0] for edge in edges] == nodes[:-1]
+    assert nodes[-1] == target
+    assert len(set(nodes[1:])) == len(edges)
+    assert source == target or source not in nodes[1:]
+    assert all(len(edge) == 2 + G.is_multigraph() for edge in edges)
+    assert not any(is_among(G, edge, edges[:i]) for i, edge in enumerate(edges))
+    return sum(G.edges[edge].get("weight", 1) for edge in edges)
+
+
+def cycle_lengths_with(G, min_edges):
+    """As ``cycle_lengths``, without loops, or without any way back along the same two nodes."""
+    if min_edges < 3:
+        return cycle_lengths(nx.restricted_view(G, [], list(nx.selfloop_edges(G, keys=True)) * (min_edges - 1)))
+    best = dict.fromkeys(G, math.inf)
+    for u, v, _, w in edge_list(G):
+        arcs = arcs_without(G)
+        arcs[v].pop(u, None)
+        length = w + distance(arcs, v, u) if u != v else math.inf
+        best[u], best[v] = min(best[u], length), min(best[v], length)
+    return best

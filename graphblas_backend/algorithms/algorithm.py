@@ -29,6 +29,11 @@ UNWEIGHTED_OR_EPSILON = Need(
     "an unweighted graph (weight=None), or else an epsilon",
     lambda net, request: net.unweighted or request.epsilon is not None,
 )
+EDGES = Need('failure="edge"', lambda _, request: request.failure == "edge")
+NO_GROUPS = Need('failure="edge" or "node"', lambda _, request: request.failure != "groups")
+PLAIN_SEARCH = Need(
+    "min_edges below 3 on a directed graph", lambda net, request: not (net.directed and request.min_edges == 3)
+)
 ONLY_BEST = Need("a call for the minimum, not for each node", lambda _, request: request.only_best)
 
 

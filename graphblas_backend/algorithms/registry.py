@@ -15,12 +15,15 @@ PATHS = _load(
     "paths.repeated_sssp",
     "paths.sampled_detours",
     "paths.landmarks",
+    "paths.keyed_search",
 )
 CYCLES = _load(
     "cycles.all_pairs",
+    "cycles.nearby",
     "cycles.bounded",
     "cycles.sampled",
 )
 FIXED_LENGTH = _load("cycles.representative_sets")
 DISTANCES = _load("bellman_ford")
-ALL = PATHS + CYCLES + FIXED_LENGTH + DISTANCES
+FAILURES = _load("failures.every_failure")
+ALL = PATHS + FAILURES + CYCLES + FIXED_LENGTH + DISTANCES

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+from ..arrays import Array
+from ..state.groups import Groups
+
 
 @dataclass(frozen=True)
 class Request:
@@ -14,6 +17,23 @@ class Request:
     apsp: str = "pipelined"
     epsilon: float | None = None
     prune: bool = True
+
+    failure: str = "edge"
+    """What fails: an "edge", a "node", or one of the "groups"."""
+
+    groups: Groups | None = None
+    """Of these, a node knows only its own part."""
+
+    min_edges: int = 1
+    """The fewest edges that a cycle may have."""
+
+    through: Array | None = None
+    """Marks the nodes whose cycles are wanted, unless all are."""
+
+    @property
+    def gap(self) -> int:
+        """How many nodes of the route a detour must skip. Failure j is edge j, or the node after it."""
+        return int(self.failure == "node")
 
     @property
     def filtered(self) -> bool:

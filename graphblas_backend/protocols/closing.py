@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NOBODY, Array, least_per_group, spread
+from ..arrays import Array, least_per_group, spread
 from ..channel import Channel
 from ..engine import Simulation
 from ..formats import Field, Format
@@ -42,12 +42,16 @@ class Closings(NamedTuple):
         return self.take(least_per_group(self.node, self.length))
 
 
-def local_cycles(net: Network, keys: Array) -> Closings:
-    """Return the lightest cycle that each node can see among its own edges."""
-    loops = np.flatnonzero(net.loop < net.infinity)
-    pairs = np.flatnonzero((net.spare < net.infinity) & (not net.directed))
-    node, partner = np.append(loops, net.arcs.tail[pairs]), np.append(loops, net.arcs.head[pairs])
-    length = np.append(net.loop[loops], net.arcs.weight[pairs] + net.spare[pairs])
+def local_cycles(net: Network, keys: Array, min_edges: int, *, opposite_arcs: bool = False) -> Closings:
+    """Return the lightest cycle that each node can see among its own edges. Searches find ``opposite_arcs`` too."""
+    loops, arcs, back = np.flatnonzero((net.loop < net.infinity) & (min_edges <= 1)), net.arcs, net.spare
+    if net.directed:
+        back = net.no_distances(len(net.link_tail))
+        back[net.opposite[arcs.link]] = arcs.weight if opposite_arcs else net.infinity
+        back = back[arcs.link]
+    pairs = np.flatnonzero((back < net.infinity) & (min_edges <= 2))
+    node, partner = np.append(loops, arcs.tail[pairs]), np.append(loops, arcs.head[pairs])
+    length = np.append(net.loop[loops], arcs.weight[pairs] + back[pairs])
     return Closings(node, partner, keys[node], length, np.ones(len(node), bool)).lightest_per_node()
 
 
@@ -73,8 +77,7 @@ class ClosingEdges(Protocol):
 
     If the labels have no tags, an edge counts when it is not in the source's tree, and a
     node keeps its lightest. If they have first hops, an edge counts when it closes a
-    cycle through the source itself, and a node keeps its lightest for each source. Then
-    neighbours must have the same sources, so that a label's turn tells its place in the list.
+    cycle through the source itself, and a node keeps its lightest for each source.
     """
 
     def __init__(
@@ -92,17 +95,17 @@ class ClosingEdges(Protocol):
         self._fit = sim.fit(self._format)
         self.start, self.keys = lists or labels.keys_by_node()
         self._sending = np.flatnonzero(np.diff(self._channel.start))
-        size = len(self.keys) if self._per_source else sim.net.n
+        size = len(labels.value) if self._per_source else sim.net.n
         self._length = sim.memory.array(size, _PURPOSE, labels.infinity, labels.dtype)
         self._partner = sim.memory.array(size, _PURPOSE, -1, np.int32)
-        self._key, self._place = np.zeros(sim.net.n, np.int64), NOBODY
+        self._key = np.zeros(sim.net.n, np.int64)
 
     def send(self, round: int) -> Sequence[Batch]:
         labels, sent = self._labels, (round - 1) * self._fit
         self._sending = nodes = self._sending[self.start[self._sending] + sent < self.start[self._sending + 1]]
         first = self.start[nodes] + sent
         which, at = spread(first, np.minimum(first + self._fit, self.start[nodes + 1]))
-        nodes, keys, self._place = nodes[which], self.keys[at], at - first[which] + sent
+        nodes, keys = nodes[which], self.keys[at]
         slots = labels.find(nodes, keys)
         mark = labels.tag[slots] if self._per_source else labels.parent[slots] + 1
         return (
@@ -110,35 +113,33 @@ class ClosingEdges(Protocol):
         )
 
     def receive(self, inbox: Inbox) -> None:
-        heard = _Heard(inbox.message, inbox.receiver, inbox.value, inbox.batch.ports, inbox.batch.payload, self._place)
-        best = _Best(self.start, self._length, self._partner, self._key)
+        heard = _Heard(inbox.message, inbox.receiver, inbox.value, inbox.batch.ports, inbox.batch.payload)
+        best = _Best(self._length, self._partner, self._key)
         _pair(heard, self._labels.table, self._labels.value, best)
 
     def run(self, tree: Tree) -> Closings:
         """Return what the nodes found, by node and then by key."""
         self._sim.run("closing edges", self, tree.when_quiet())
-        found = np.flatnonzero(self._length < self._labels.infinity)
-        nodes, keys = found, self._key
+        nodes, keys, at = self._sim.net.nodes, self._key, self._sim.net.nodes
         if self._per_source:
-            nodes, keys = np.repeat(np.arange(self._sim.net.n), np.diff(found.searchsorted(self.start))), self.keys
-        return Closings(nodes, self._partner[found], keys[found], self._length[found], np.zeros(len(found), bool))
+            nodes, keys = nodes.repeat(np.diff(self.start)), self.keys
+            at = self._labels.find(nodes, keys)
+        found = np.flatnonzero(self._length[at] < self._labels.infinity)
+        nodes, keys, at = nodes[found], keys[found], at[found]
+        return Closings(nodes, self._partner[at], keys, self._length[at], np.zeros(len(at), bool))
 
 
 class _Heard(NamedTuple):
-    """An inbox, and for each message its ``place`` in the sender's list of labels."""
-
     message: Array
     receiver: Array
     value: Array
     sender: Array
     payload: Array
-    place: Array
 
 
 class _Best(NamedTuple):
-    """The lightest closing edge so far: by node, or by label, with those of node v from ``start[v]`` on."""
+    """The lightest closing edge so far: by node, or by the slot of a label."""
 
-    start: Array
     length: Array
     partner: Array
     key: Array
@@ -151,9 +152,7 @@ def _pair(heard: _Heard, table: Table, distance: Array, best: _Best) -> None:
         node, message = heard.receiver[entry], heard.message[entry]
         sender, key, mark = heard.sender[message], heard.payload[message, 0], heard.payload[message, 2]
         slot = table.slot(node, key)
-        at = best.start[node] + heard.place[message] if per_source else node
-        if per_source and at >= best.start[node + 1]:
-            continue
+        at = slot if per_source else node
         total = heard.value[entry] + distance[slot]
         if total >= best.length[at]:  # As it always is when the node has no label.
             continue

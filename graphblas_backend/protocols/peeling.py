@@ -26,15 +26,30 @@ class Core(NamedTuple):
         out = self.out.where(keep(self.out))
         return Core(out, self.into.where(keep(self.into)) if self.out.net.directed else out)
 
+    def first_radius(self, longest: float) -> Array:
+        """Return each node's idea of a first radius: its two lightest edges, if it is a junction.
 
-def peel(sim: Simulation, tree: Tree, arcs: Arcs) -> Core:
+        A core without junctions is made of rings, and is best searched in one go.
+        """
+        out, net, first = self.out, self.out.net, self.out.lightest_out()
+        ways = np.bincount(out.tail, minlength=net.n) + np.bincount(self.into.tail, minlength=net.n)
+        if net.directed:
+            second = self.into.lightest_out()
+        else:
+            ties = np.bincount(out.tail[out.weight == first[out.tail]], minlength=net.n)
+            second = np.where(ties > 1, first, out.where(out.weight > first[out.tail]).lightest_out())
+        is_junction = (ways > (2 if net.directed else 4)) & (first + second > 0)
+        return np.where(ways == 0, first, np.where(is_junction, first + second, longest))
+
+
+def peel(sim: Simulation, tree: Tree, arcs: Arcs, into: Arcs | None = None) -> Core:
     """Return the arcs of the core. Each component of it that is not empty has a cycle.
 
     A node leaves, and says so, when it has no way in or no way out; in an undirected
-    graph, when it has fewer than two neighbours.
+    graph, when it has fewer than two neighbours. ``into`` is for arcs that each end has chosen for itself.
     """
     net = sim.net
-    core = Core(arcs, arcs.reversed() if net.directed else arcs).where(lambda own: tree.members[own.tail])
+    core = Core(arcs, (into or arcs.reversed()) if net.directed else arcs).where(lambda own: tree.members[own.tail])
     needed = 1 if net.directed else 2
     left = np.bincount(core.into.tail, minlength=net.n) * _IN + np.bincount(core.out.tail, minlength=net.n) * _OUT
     # A link's weight is what its head loses when its tail leaves.

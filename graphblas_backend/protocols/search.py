@@ -21,12 +21,11 @@ from ..mail import EACH, Mail
 from ..messages import Batch, Inbox
 from ..phases import Ending
 from ..state.agenda import Agenda, empty_agenda
+from ..state.groups import Groups, Spared, spared_by
 from ..state.labels import Labels, Table
 
 _NODE = record("limit speak lowest_key key_end host")
 _KEY, _DISTANCE, _TAG = range(3)
-_NODE_BITS = 31
-_NODE_MASK = (1 << _NODE_BITS) - 1
 _EVERYONE = np.empty(0, bool)
 
 
@@ -46,6 +45,8 @@ class _Search(NamedTuple):
     picked: Array
     first_node: int
     node_end: int
+    node_bits: int
+    spared: Spared
 
     def mails(self) -> tuple[Mail, ...]:
         return (self.mail,)
@@ -63,12 +64,12 @@ class _Search(NamedTuple):
         hosts = agenda.pending.restart()
         for i in range(hosts):
             host = agenda.pending.at(i)
-            if len(table.row) and i + 4 < hosts:
+            if table.is_dense() and i + 4 < hosts:
                 self.fetch_labels(agenda.pending.at(i + 4), agenda.pending.at(i + 2), most)
             room = most if len(due) == 0 or due[i] else 0
             while room and agenda.held(host):
                 distance, label = agenda.pop(host)
-                key, node = label >> _NODE_BITS, label & _NODE_MASK
+                key, node = self.split(label)
                 slot = table.slot(node, key)
                 if table.bits[slot] == distance:  # Otherwise a better label has overtaken it.
                     mail.post(node, (key, distance, table.tag[slot] if len(table.tag) else 0))
@@ -77,6 +78,9 @@ class _Search(NamedTuple):
                 agenda.pending.add(host)
         return True
 
+    def split(self, label: int) -> tuple[int, int]:
+        return label >> self.node_bits, label & ((1 << self.node_bits) - 1)
+
     def fetch_labels(self, later: int, sooner: int, most: int) -> None:
         """Fetch what the next hosts will read, which lies all over memory."""
         arena, table, region = self.agenda.arena, self.table, self.agenda.regions[later]
@@ -84,7 +88,8 @@ class _Search(NamedTuple):
             prefetch(arena, region.first + region.front - at)
         region = self.agenda.regions[sooner]
         for at in range(region.first + max(0, region.front - 2 * most), region.first + region.front):
-            slot = table.dense_slot(arena[at].second & _NODE_MASK, arena[at].second >> _NODE_BITS)
+            key, node = self.split(arena[at].second)
+            slot = table.dense_slot(node, key)
             prefetch(table.bits, slot)
             if len(table.tag):
                 prefetch(table.tag, slot)
@@ -100,6 +105,8 @@ class _Search(NamedTuple):
             for entry in picked[: self.pick(mail, head.read, stop)]:
                 node, distance, key = mail.receiver[entry], mail.value[entry], mail.field(entry, _KEY)
                 slot = table.slot(node, key)
+                if self.spared.group_mask:
+                    distance = self.spared.distance(mail, entry, key, mail.field(entry, _DISTANCE))
                 if distance > table.bits[slot] or (distance == table.bits[slot] and not len(table.tag)):
                     continue
                 sender, tag = mail.sender(entry), mail.field(entry, _TAG)
@@ -119,7 +126,7 @@ class _Search(NamedTuple):
     def pick(self, mail: Mail, first: int, stop: int) -> int:
         table, picked, count = self.table, self.picked, 0
         message, receiver, value, payload, bits = mail.message, mail.receiver, mail.value, mail.payload, table.bits
-        if len(table.code):  # A look-up by hash is dear.
+        if not table.is_dense():  # A look-up is dear.
             for entry in range(first, stop):
                 picked[count] = entry
                 count += self.accepts(receiver[entry], payload[message[entry], _KEY], value[entry])
@@ -151,7 +158,7 @@ class _Search(NamedTuple):
         if len(table.tag):
             table.tag[slot] = tag
         if speaks:
-            self.agenda.push(host, distance, key << _NODE_BITS | node)
+            self.agenda.push(host, distance, key << self.node_bits | node)
         return True
 
     def alarm(self, round: int) -> int:
@@ -174,7 +181,10 @@ class Search:
     keys
         The range ``low <= key < high`` that a node accepts.
 
-    The last three are scalars or one value for each node, and do not bind seeds. The
+    groups
+        The lowest bits of a key then name a group, and its labels use only the edges that this spares.
+
+    ``limit``, ``speak`` and ``keys`` are scalars or one value for each node, and do not bind seeds. The
     virtual nodes of a host share one outbox, and so share its links.
     """
 
@@ -191,15 +201,17 @@ class Search:
         limit: Any = None,
         speak: Any = None,
         keys: tuple[Any, Any] = (0, NEVER),
+        groups: Groups | None = None,
     ) -> None:
         net, self._sim, self.channel, self.labels = sim.net, sim, channel, labels
         fields = {"key": key, "distance": distance or net.distance, "tag": Field.up_to(net.n) if first_hops else tag}
         # With floats, a tag must follow a parent's message that is not the best, so the node needs them all.
-        sees_each, has_parents = len(labels.tag) > 0 and labels.dtype == np.float64, len(labels.parent) > 0
-        self.format = Format(
-            fields, value="distance", key="key", combine=not has_parents, select=has_parents and not sees_each
-        )
-        self.fit = min(sim.fit(self.format, channel), 1 << _NODE_BITS)
+        # So it does with groups, which can spoil the best.
+        has_parents = len(labels.parent) > 0
+        sees_each = groups is not None or (len(labels.tag) > 0 and labels.dtype == np.float64)
+        combine, select = not (has_parents or sees_each), has_parents and not sees_each
+        self.format = Format(fields, value="distance", key="key", combine=combine, select=select)
+        self.fit = min(sim.fit(self.format, channel), 1 << 31)
         if limit is None and distance is None:
             limit = net.longest  # Among virtual nodes, a useless walk can outgrow the field.
         limit, speak = (NEVER if bound is None else raw(np.asarray(bound, labels.dtype)) for bound in (limit, speak))
@@ -207,12 +219,9 @@ class Search:
         nodes["lowest_key"], nodes["key_end"] = keys
         nodes["speak"][channel.start[1:] == channel.start[:-1]] = -1
         mail = sim.mail(channel, self.format, 1024)
-        agenda, source_tag, picked = (
-            empty_agenda(sim.memory, net.n),
-            net.n if first_hops else -1,
-            np.empty(512, np.int64),
-        )
-        self._state = _Search(labels.table, agenda, nodes, mail, self.fit, source_tag, picked, 0, channel.size)
+        agenda, source_tag = empty_agenda(sim.memory, net.n), net.n if first_hops else -1
+        share = np.empty(512, np.int64), 0, channel.size, channel.size.bit_length()
+        self._state = _Search(labels.table, agenda, nodes, mail, self.fit, source_tag, *share, spared_by(sim, groups))
 
     @property
     def _state(self) -> _Search:

@@ -55,6 +55,14 @@ def single_source(
     return search.result()
 
 
+def search_on(sim: Simulation, name: str, tree: Tree, channel: Channel, start: Distances) -> Distances:
+    """Run a search from the distances and parents that nodes already have."""
+    search, nodes = start_search(sim, channel, search_format(sim, parents=True)), np.flatnonzero(start.parent >= 0)
+    search.nodes["distance"], search.nodes["parent"], search.nodes["is_pending"][nodes] = raw(start[0]), start[1], True
+    search = search._replace(pending=node_list(sim.net.n, nodes))
+    return sim.run(name, search, tree.when_quiet(sim.net.n)).result()
+
+
 def search_format(sim: Simulation, *, parents: bool, start: Field = UNUSED) -> Format:
     """``start`` is for a search that begins later than its phase: how many rounds later."""
     return Format({"distance": sim.net.distance, "start": start}, value="distance", combine=not parents, select=parents)

@@ -5,6 +5,9 @@ whenever that changes. So the root sees each node as it was ``level`` rounds ago
 by at most one level in a round, and a sender stays busy for one round more, so the root
 cannot miss it in between. Once it sees all idle, and could have heard from the deepest node,
 it sends "stop" down. With a tree of depth d, all this adds at most 2d + 1 rounds.
+
+Since the root waits for the deepest node anyway, a node does not say "idle" before that could have
+reached it. Otherwise every early burst of work would send its own pair of signals all the way up.
 """
 
 from typing import Any, NamedTuple
@@ -21,7 +24,7 @@ from ..phases import Ending
 from ..rounds import NoWatch, Watched
 from ..state.forest import Branches
 
-_NODE = record("end busy_children stops_in", is_busy=bool)
+_NODE = record("end busy_children stops_in next_waiting", is_busy=bool, has_waited=bool)
 _IS_BUSY, _NEWS = range(2)
 
 
@@ -29,14 +32,22 @@ _IS_BUSY, _NEWS = range(2)
 class _Detector(NamedTuple):
     """``end`` is a node's bound on the phase, and ``stops_in`` the round in which it passes on "stop".
 
-    A bit on its way up says whether the subtree is busy. One on its way down is "stop".
+    A bit on its way up says whether the subtree is busy. One on its way down is "stop". ``waiting``
+    has, by round, the start of a list of the nodes that say "idle" then. Its links are nodes plus one.
+    Round 0 has the length of all lists.
     """
 
     tree: Branches
     nodes: Any
+    waiting: Array
     mail: Mail
 
     def send(self, round: int, activity: Activity) -> None:
+        waiting = self.waiting[round] if round < len(self.waiting) else 0
+        while waiting:
+            activity.look_at(waiting - 1)
+            self.waiting[0] -= 1
+            waiting = self.nodes[waiting - 1].next_waiting
         listed, activity.length[0] = activity.length[0], 0
         for i in range(listed):
             node = activity.listed[i]
@@ -51,7 +62,12 @@ class _Detector(NamedTuple):
             if branch.level < 0 or max(round + branch.level, branch.depth + 1) + branch.depth > own.end:
                 return False  # It could no longer end the phase before its bound.
             is_busy = work.busy_until >= round or own.busy_children > 0
-            if branch.level > 0 and is_busy != own.is_busy:
+            turn = branch.depth - branch.level
+            if branch.level > 0 and own.is_busy and not is_busy and round < turn:
+                if not own.has_waited:
+                    own.has_waited, own.next_waiting, self.waiting[turn] = True, self.waiting[turn], node + 1
+                    self.waiting[0] += 1
+            elif branch.level > 0 and is_busy != own.is_busy:
                 own.is_busy = is_busy
                 self.signal(branch.up, is_busy, work.news)
             if branch.level > 0 or is_busy or branch.depth < 0:
@@ -65,6 +81,9 @@ class _Detector(NamedTuple):
                 if self.tree.is_child[link]:
                     self.signal(link, False, work.news)
         return False
+
+    def has_timers(self) -> bool:
+        return self.waiting[0] > 0
 
     def signal(self, link: int, is_busy: bool, news: int) -> None:
         self.mail.post(link, (1 if is_busy else 0, min(news, self.mail.largest[_NEWS])))
@@ -105,7 +124,7 @@ class Silence(Ending):
         nodes = records(_NODE, sim.net.n, end=self._bounds)
         self._bounds = nodes["end"]
         sim.keep_busy((may_end_sooner & (rows["level"] == 0)).nonzero()[0], 0)
-        return Watched(_Detector(self._tree, nodes, mail))
+        return Watched(_Detector(self._tree, nodes, np.zeros(sim.net.n + 1, np.int64), mail))
 
     def rounds(self) -> Array:
         if self._news is UNUSED:

@@ -86,6 +86,13 @@ class Agenda(NamedTuple):
         region.front = at - region.first
         return first, second
 
+    def least(self, node: int) -> int:
+        """Return the first half of the pair that ``pop`` would take."""
+        region = self.regions[node]
+        if not region.front:
+            self.refill(region)
+        return self.arena[region.first + region.front - 1].first
+
     def sort_in(self, base: int, at: int, first: int, second: int) -> None:
         arena = self.arena
         while at > base and _is_less(arena[at - 1].first, arena[at - 1].second, first, second):

@@ -6,15 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import NEVER, NOBODY, Array, offsets, raw
+from ..arrays import NOBODY, Array, offsets, raw
 from ..engine import Simulation
-from ..kernels import kernel, record, records, state
+from ..kernels import kernel, record, records, scatter, state
 from ..memory import Memory
-from ..network import infinity
+from ..network import find_link, infinity
 
 _EMPTY = -1
+_NO_ITEMS = np.empty(0, np.int32)
 _PURPOSE = "tables of distances"
-_SHAPE = record("nodes filled unknown")
+_SHAPE = record("nodes filled unknown rows item_bits")
+CLOSED = -1
+"""The raw value of a label that nothing can improve."""
 
 
 @state
@@ -22,7 +25,10 @@ class Table(NamedTuple):
     """The slots of all labels, as kernels see them. The last slot stands for every missing label.
 
     A dense table has a ``row`` of slots for each key. A hash table has the ``code`` of the label in
-    each slot instead. ``bits`` holds the values raw, and ``parent`` and ``tag`` are empty if not wanted.
+    each slot instead. In a listed table, a key is a source above ``item_bits`` of an item. The source has
+    a ``row``, and each node has slots from ``first`` on for the ``items`` that it lists in that row.
+
+    ``bits`` holds the values raw, and ``parent`` and ``tag`` are empty if not wanted.
     """
 
     layout: Any
@@ -31,13 +37,26 @@ class Table(NamedTuple):
     bits: Array
     parent: Array
     tag: Array
+    first: Array = NOBODY
+    items: Array = _NO_ITEMS
 
     def slot(self, node: int, key: int) -> int:
         """Return the slot that a label has, or would get. In a dense table, -1 for a foreign key."""
         nodes = self.layout[0].nodes
         if len(self.code):
             return self.probe(key * nodes + node)
+        if len(self.first):
+            return self.listed_slot(node, key)
         return self.row[key] * nodes + node if 0 <= key < len(self.row) and self.row[key] >= 0 else -1
+
+    def is_dense(self) -> bool:
+        return len(self.row) > 0 and len(self.first) == 0
+
+    def listed_slot(self, node: int, key: int) -> int:
+        layout = self.layout[0]
+        cell = node * layout.rows + self.row[key >> layout.item_bits]
+        slot = find_link(self.first, self.items, cell, key & ((1 << layout.item_bits) - 1))
+        return slot if slot >= 0 else len(self.items)
 
     def dense_slot(self, node: int, key: int) -> int:
         """As ``slot``, for one of a dense table's own keys."""
@@ -45,7 +64,7 @@ class Table(NamedTuple):
 
     def probe(self, code: int) -> int:
         mask = len(self.code) - 1
-        slot = (((code * 0x2545F4914F6CDD1D) & NEVER) >> 28) & mask
+        slot = scatter(code) & mask
         while self.code[slot] != code and self.code[slot] != _EMPTY:
             slot = (slot + 1) & mask
         return slot
@@ -108,6 +127,13 @@ class Labels:
             row[self._keys] = np.arange(len(self._keys))
         empty = Table(records(_SHAPE, nodes=self.size, unknown=self.unknown), NOBODY, row, NOBODY, NOBODY, NOBODY)
         self.table = empty.resized(sim.memory, slots, hashed=keys is None, parents=parents, tags=tags)
+
+    def only_for(self, first: Array, items: Array, row: Array, item_bits: int) -> None:
+        """Become a listed table. Node v's items in row r are in rising order, from ``first[v * rows + r]`` on."""
+        has_parents, layout = len(self.parent) > 0, self.table.layout
+        table = self.table.resized(self._memory, len(items), hashed=False, parents=has_parents, tags=False)
+        layout["rows"], layout["item_bits"], table.bits[-1] = (len(first) - 1) // self.size, item_bits, CLOSED
+        self.table = table._replace(row=row, first=first, items=items)
 
     @property
     def value(self) -> Array:

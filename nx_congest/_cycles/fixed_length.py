@@ -1,28 +1,50 @@
 """Sequential search for a cycle of an exact length, in polynomial time by representative sets."""
 
 from collections import defaultdict
+from itertools import pairwise
 
 from .._graph.edges import Edges
-from .sequential import Core
+from .core import core_of
 
 _Path = frozenset[int]
 
 
 def has_cycle(edges: Edges, length: int) -> bool:
+    loops = int((edges.tails == edges.heads).sum())
     if length == 1:
-        return any(u == v for u, row in enumerate(edges.successors) for v, _ in row)
+        return loops > 0
     if length == 2 and not edges.directed:
-        rows = ([v for v, _ in row if v != u] for u, row in enumerate(edges.successors))
-        return any(len(set(row)) < len(row) for row in rows)
-    core = Core(edges)
-    for source in core.hubs_first():
+        return len(edges.simple) + loops < len(edges.heads)
+    core = _Shrinking(edges)
+    for source in sorted(range(len(core.out)), key=lambda node: -len(core.out[node]) - len(core.into[node])):
         if _lies_on_cycle(core, source, length):
             return True
         core.remove(source)
     return False
 
 
-def _lies_on_cycle(core: Core, source: int, length: int) -> bool:
+class _Shrinking:
+    """The neighbours of each node, among those that have enough for a cycle."""
+
+    def __init__(self, edges: Edges) -> None:
+        self._needed, core = 1 if edges.directed else 2, core_of(edges, turns_back=True)
+        self.out, self.into = (
+            [set(heads[first:last]) for first, last in pairwise(start)]
+            for start, heads in ((arcs.start.tolist(), arcs.head.tolist()) for arcs in (core.out, core.into))
+        )
+
+    def remove(self, node: int) -> None:
+        doomed = [node]
+        while doomed:
+            node = doomed.pop()
+            for rows, mirror in ((self.out, self.into), (self.into, self.out)):
+                for other in rows[node]:
+                    mirror[other].remove(node)
+                    doomed += [other] * (len(mirror[other]) == self._needed - 1)
+                rows[node].clear()
+
+
+def _lies_on_cycle(core: _Shrinking, source: int, length: int) -> bool:
     """Search depth first, but enter a node again only by a path that could end differently."""
     returns = [{source}]  # The nodes with a walk of exactly that many edges to the source.
     for _ in range(length - 1):

@@ -3,6 +3,7 @@
 NetworkX loads this file while it is being imported, so all that is heavy is imported on use.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 from .._runs.dispatch import adopt, new_function
@@ -10,22 +11,32 @@ from .._runs.dispatch import adopt, new_function
 adopt(f"{__package__}.simulated", "girth")
 _public = new_function(
     f"{__package__}.simulated",
+    nodes="""nodes : iterable, optional
+        Answer for these nodes only, in this order. Their cycles may pass through any node.""",
+    min_edges="""min_edges : {1, 2, 3}, optional (default=1)
+        With 2, self-loops do not count. With 3, nor do trips to a neighbour and back.""",
     errors="""ValueError, TypeError
         If a weight is negative or not a number.""",
 )
 
 
-def _sequential(name: str, G: Any, weight: Any) -> Any:
+def _sequential(name: str, G: Any, weight: Any, **keywords: Any) -> Any:
     from .._graph.snapshot import edges_of
     from .questions import answer
     from .sequential import solve
 
-    return answer(name, edges_of(G, weight), solve)
+    return answer(name, edges_of(G, weight), solve, **keywords)
 
 
 @_public
 def minimum_weight_cycle(
-    G: Any, weight: Any = "weight", *, backend: str | None = None, **backend_kwargs: Any
+    G: Any,
+    weight: Any = "weight",
+    *,
+    min_edges: int = 1,
+    as_edges: bool = False,
+    backend: str | None = None,
+    **backend_kwargs: Any,
 ) -> list[Any] | None:
     """Find the lightest simple cycle.
 
@@ -35,6 +46,8 @@ def minimum_weight_cycle(
     ----------
     {graph}
     {weight}
+    {min_edges}
+    {as_edges}
     {backend}
 
     Returns
@@ -62,12 +75,12 @@ def minimum_weight_cycle(
     >>> sorted(nx.minimum_weight_cycle(G, backend="congest"))
     [0, 1, 2, 3]
     """
-    return _sequential("minimum_weight_cycle", G, weight)
+    return _sequential("minimum_weight_cycle", G, weight, min_edges=min_edges, as_edges=as_edges)
 
 
 @_public
 def minimum_weight_cycle_length(
-    G: Any, weight: Any = "weight", *, backend: str | None = None, **backend_kwargs: Any
+    G: Any, weight: Any = "weight", *, min_edges: int = 1, backend: str | None = None, **backend_kwargs: Any
 ) -> float:
     """Find the weight of the lightest simple cycle: the girth, with weights and directions.
 
@@ -75,6 +88,7 @@ def minimum_weight_cycle_length(
     ----------
     {graph}
     {weight}
+    {min_edges}
     {backend}
 
     Returns
@@ -95,12 +109,19 @@ def minimum_weight_cycle_length(
     >>> nx.minimum_weight_cycle_length(nx.petersen_graph(), backend="congest")
     5
     """
-    return _sequential("minimum_weight_cycle_length", G, weight)
+    return _sequential("minimum_weight_cycle_length", G, weight, min_edges=min_edges)
 
 
 @_public
 def shortest_cycles(
-    G: Any, weight: Any = "weight", *, backend: str | None = None, **backend_kwargs: Any
+    G: Any,
+    weight: Any = "weight",
+    *,
+    nodes: Iterable[Any] | None = None,
+    min_edges: int = 1,
+    as_edges: bool = False,
+    backend: str | None = None,
+    **backend_kwargs: Any,
 ) -> dict[Any, list[Any] | None]:
     """Find the lightest simple cycle through each node.
 
@@ -108,6 +129,9 @@ def shortest_cycles(
     ----------
     {graph}
     {weight}
+    {nodes}
+    {min_edges}
+    {as_edges}
     {backend}
 
     Returns
@@ -121,8 +145,8 @@ def shortest_cycles(
 
     Notes
     -----
-    The sequential version runs at most one Dijkstra search for each node. The simulator
-    computes all-pairs distances, and its memory is quadratic in the size of a component.
+    A node's search goes no farther than its own cycle needs, so time and memory are
+    near linear where cycles are short.
 
     References
     ----------
@@ -133,12 +157,18 @@ def shortest_cycles(
     >>> nx.shortest_cycles(nx.DiGraph([(0, 1), (1, 0), (1, 2)]), backend="congest")
     {0: [0, 1], 1: [1, 0], 2: None}
     """
-    return _sequential("shortest_cycles", G, weight)
+    return _sequential("shortest_cycles", G, weight, nodes=nodes, min_edges=min_edges, as_edges=as_edges)
 
 
 @_public
 def shortest_cycle_lengths(
-    G: Any, weight: Any = "weight", *, backend: str | None = None, **backend_kwargs: Any
+    G: Any,
+    weight: Any = "weight",
+    *,
+    nodes: Iterable[Any] | None = None,
+    min_edges: int = 1,
+    backend: str | None = None,
+    **backend_kwargs: Any,
 ) -> dict[Any, float]:
     """Find the weight of the lightest simple cycle through each node.
 
@@ -146,6 +176,8 @@ def shortest_cycle_lengths(
     ----------
     {graph}
     {weight}
+    {nodes}
+    {min_edges}
     {backend}
 
     Returns
@@ -159,8 +191,8 @@ def shortest_cycle_lengths(
 
     Notes
     -----
-    The simulator takes O(n) rounds without weights. With them, ``apsp="filtered_broadcast"``
-    is the protocol with a near-linear worst case, and the default is faster on most graphs.
+    A node's search goes no farther than its own cycle needs. On the simulator,
+    ``algorithm="all_pairs"`` is the paper's algorithm, which needs quadratic memory.
 
     References
     ----------
@@ -171,7 +203,7 @@ def shortest_cycle_lengths(
     >>> nx.shortest_cycle_lengths(nx.lollipop_graph(3, 1), backend="congest")
     {0: 3, 1: 3, 2: 3, 3: inf}
     """
-    return _sequential("shortest_cycle_lengths", G, weight)
+    return _sequential("shortest_cycle_lengths", G, weight, nodes=nodes, min_edges=min_edges)
 
 
 @_public

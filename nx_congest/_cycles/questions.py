@@ -1,8 +1,11 @@
 """The cycle questions: their arguments and results, whichever solver answers them."""
 
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from graphblas_backend.algorithms.request import Request
 
@@ -21,13 +24,36 @@ QUESTIONS = {
 }
 
 
-def answer(name: str, edges: Edges, solve: Callable[[Edges, Request], Found]) -> Any:
-    question = QUESTIONS[name]
-    results = [
-        (cycle and edges.named(cycle)) if question.routes else edges.length(length)
-        for length, cycle in solve(edges, question)
-    ]
-    return results[0] if question.only_best else dict(zip(edges.labels, results, strict=True))
+def answer(
+    name: str,
+    edges: Edges,
+    solve: Callable[[Edges, Request], Found],
+    *,
+    nodes: Iterable[Any] | None = None,
+    min_edges: int = 1,
+    as_edges: bool = False,
+) -> Any:
+    if isinstance(min_edges, bool) or not isinstance(min_edges, numbers.Integral) or min_edges not in (1, 2, 3):
+        raise ValueError(f"min_edges must be 1, 2 or 3, not {min_edges!r}")
+    question = replace(QUESTIONS[name], min_edges=int(min_edges))
+    wanted = list(range(1 if question.only_best else len(edges.labels)))
+    if nodes is not None:
+        if not isinstance(nodes, Iterable):
+            raise TypeError(f"nodes must be an iterable of nodes, such as [{nodes!r}]")
+        wanted = [edges.number(node) for node in nodes]
+        question = replace(question, through=np.isin(np.arange(len(edges.labels)), wanted))
+    found = solve(edges, question)
+    results = [spelled(edges, found[i][1], as_edges) if question.routes else edges.length(found[i][0]) for i in wanted]
+    return results[0] if question.only_best else dict(zip(edges.named(wanted), results, strict=True))
+
+
+def spelled(edges: Edges, cycle: list[int] | None, as_edges: bool) -> list[Any] | None:
+    if cycle is None or not as_edges:
+        return cycle and edges.named(cycle)
+    if len(cycle) == 2 and not edges.directed:  # It comes back by another edge.
+        (there,) = edges.along(cycle)
+        return [edges.at(there), *edges.steps(cycle[::-1], edges.both_ways(there))]
+    return edges.steps([*cycle, cycle[0]])
 
 
 def checked_length(length: Any) -> int:

@@ -1,99 +1,142 @@
-"""Sequential shortest cycles: one pruned Dijkstra search for each node of the core."""
+"""Sequential shortest cycles: a Dijkstra search from one node of each chain, no farther than its cycle needs."""
 
 import math
 from heapq import heappop, heappush
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from graphblas_backend.algorithms.request import Request
+from graphblas_backend.arrays import Array
 
 from .._graph.edges import Edges
-from .._graph.search import climb, without_rounding
+from .._graph.search import Arcs, no_distance, sequential, without_rounding
+from .core import core_of
 from .questions import Found
 
-_Cycle = tuple[Any, list[int] | None]
 
+class _Rules(NamedTuple):
+    """A node keeps its best label from each of this many first hops: two if cycles must not turn back, else one."""
 
-class Core:
-    """The simple graph of lightest edges, without the nodes that have too few neighbours for a cycle.
-
-    ``local`` has each node's lightest self-loop or pair of parallel undirected edges.
-    """
-
-    def __init__(self, edges: Edges) -> None:
-        self.directed = edges.directed
-        self.out: list[dict[int, Any]] = [{} for _ in edges.labels]
-        self.into = [{} for _ in edges.labels] if edges.directed else self.out
-        self.local: list[_Cycle] = [(math.inf, None)] * len(edges.labels)
-        for u, row in enumerate(edges.successors):
-            lightest = self.out[u]
-            for v, weight in row:
-                if u == v or (v in lightest and not edges.directed):
-                    length, cycle = (weight, [u]) if u == v else (weight + lightest[v], [u, v])
-                    if length < self.local[u][0]:
-                        self.local[u] = length, cycle
-                if u != v and weight < lightest.get(v, math.inf):
-                    lightest[v] = weight
-                    if edges.directed:
-                        self.into[v][u] = weight
-        self._strip(list(range(len(self.out))))
-
-    def _strip(self, doubtful: list[int]) -> None:
-        while doubtful:
-            node = doubtful.pop()
-            if min(len(self.out[node]), len(self.into[node])) < (1 if self.directed else 2):
-                doubtful += self._detach(node)
-
-    def _detach(self, node: int) -> list[int]:
-        touched = []
-        for rows, mirror in ((self.out, self.into), (self.into, self.out)):
-            for other in rows[node]:
-                del mirror[other][node]
-                touched.append(other)
-            rows[node].clear()
-        return touched
-
-    def remove(self, node: int) -> None:
-        self._strip(self._detach(node))
-
-    def hubs_first(self) -> list[int]:
-        return sorted(range(len(self.out)), key=lambda node: -len(self.out[node]) - len(self.into[node]))
+    directed: bool
+    labels: int
+    only_best: bool
+    routes: bool
 
 
 @without_rounding()
 def solve(edges: Edges, question: Request) -> Found:
-    core = Core(edges)
-    if not question.only_best:
-        return [_improve(core, node, best) for node, best in enumerate(core.local)]
-    best: _Cycle = min(core.local, key=lambda cycle: cycle[0], default=(math.inf, None))
-    for node in core.hubs_first():
-        best = _improve(core, node, best)
-        core.remove(node)
-    return [best]
+    core, found = core_of(edges, turns_back=question.min_edges < 3), _local_cycles(edges, question.min_edges)
+    degree, none = np.diff(core.out.start) + np.diff(core.into.start), no_distance(edges.weights)
+    wanted = np.flatnonzero((degree > 0) & (question.through is None or question.through))
+    _, first, chain = np.unique(core.chain[wanted], return_index=True, return_inverse=True)
+    sources, lengths = wanted[first], np.full(len(first), none, edges.weights.dtype)
+    if question.only_best:  # Each source is removed after its search, so hubs go first.
+        found = [min(found, key=lambda cycle: cycle[0], default=(math.inf, None))]
+        sources, lengths[:1] = sources[(-degree[sources]).argsort(kind="stable")], min(none, found[0][0])
+    rules = _Rules(
+        edges.directed, 1 + (edges.directed and question.min_edges == 3), question.only_best, question.routes
+    )
+    cycles = _search(core.out, core.into, sources, rules, none, lengths)
+    if question.only_best:
+        best = lengths.argmin() if len(lengths) else None
+        return found if best is None or not cycles[best] else [(lengths.item(best), cycles[best])]
+    for node, own, length in zip(wanted.tolist(), chain.tolist(), lengths[chain].tolist(), strict=True):
+        if length < min(none, found[node][0]):
+            at = cycles[own].index(node) if question.routes else 0
+            found[node] = length, cycles[own][at:] + cycles[own][:at]
+    return found
 
 
-def _improve(core: Core, source: int, best: _Cycle) -> _Cycle:
-    """Return the lightest cycle through the source, if it beats ``best``."""
-    bound, closing = best[0], None
-    reached, parent = {source: 0}, {source: -1}
-    first_hop: dict[int, int] = {}
-    heap, out, directed = [(0, 0, source)], core.out, core.directed
-    while heap:
-        value, hops, u = heappop(heap)  # Fewest hops first keeps a search among zero weights local.
-        if (value if directed else 2 * value) >= bound:
-            break
-        if u in first_hop:
-            continue
-        first_hop[u] = u if parent[u] in (-1, source) else first_hop[parent[u]]
-        for v, weight in out[u].items():
-            through = value + weight
-            if v not in first_hop:
-                if through < reached.get(v, bound):
-                    reached[v], parent[v] = through, u
-                    heappush(heap, (through, hops + 1, v))
-            elif (v == source if directed else first_hop[v] != first_hop[u] and v != parent[u]) and through + reached[
-                v
-            ] < bound:
-                bound, closing = through + reached[v], (u, v)
-    if closing is None:
-        return best
-    return bound, climb(parent, closing[0])[::-1] + climb(parent, closing[1])[:-1]
+def _local_cycles(edges: Edges, min_edges: int) -> Found:
+    """Return each node's lightest self-loop or pair of parallel undirected edges."""
+    found: Found = [(math.inf, None)] * len(edges.labels)
+    tails, heads, weights = (column[edges.by_ends] for column in (edges.tails, edges.heads, edges.weights))
+    loops = np.flatnonzero((tails == heads) & (min_edges <= 1))
+    is_pair = (tails[1:] == tails[:-1]) & (heads[1:] == heads[:-1]) & (tails != heads)[1:]
+    pairs = np.flatnonzero(is_pair & (min_edges <= 2 and not edges.directed))
+    at, lengths = np.append(loops, pairs), np.append(weights[loops], weights[pairs] + weights[pairs + 1])
+    for u, v, length in zip(tails[at].tolist(), heads[at].tolist(), lengths.tolist(), strict=True):
+        if length < found[u][0]:
+            found[u] = length, [u] if u == v else [u, v]
+    return found
+
+
+@sequential
+def _search(out: Arcs, into: Arcs, sources: Array, rules: _Rules, none: Any, lengths: Array) -> list[list[int]]:
+    """Lower the ``lengths``, and return a cycle for each that fell. Without routes, that is its source alone.
+
+    The labels of node v are 2v and 2v + 1. With ``only_best``, each search starts from the last one's length.
+    """
+    (start, head, weight), n, cycles = out, len(out.start) - 1, [[0]][:0]
+    offered, held, touched, is_gone = [none] * n, [0] * n, [0][:0], [False] * n
+    distance, parent, first_hop = [none] * (2 * n), [-1] * (2 * n), [-1] * (2 * n)
+    ways_out, ways_in = (
+        [start[v + 1] - start[v] for v in range(n)],
+        [into.start[v + 1] - into.start[v] for v in range(n)],
+    )
+
+    def closing_labels(i: int) -> tuple[int, int]:
+        """Return the labels at the two ends of the edge that closes a lighter cycle, or -1."""
+        source, near, far = sources[i], -1, -1
+        heap = [(weight[0] * 0, 0, source, -1)]  # Fewest hops first keeps zero weights local.
+        touched.append(source)
+        while heap:
+            value, hops, u, before = heappop(heap)
+            if (value if rules.directed else 2 * value) >= lengths[i]:
+                break
+            hop, label = u if hops <= 1 else first_hop[before], 2 * u + held[u]
+            if held[u] == rules.labels or (held[u] and first_hop[2 * u] == hop):
+                continue
+            distance[label], parent[label], first_hop[label], held[u] = value, before, hop, held[u] + 1
+            for at in range(start[u], start[u + 1]):
+                v, through = head[at], value + weight[at]
+                if v != source and held[v] < rules.labels:
+                    if through < min(offered[v], lengths[i]) and not is_gone[v]:
+                        offered[v] = through if rules.labels == 1 else none
+                        touched.append(v)
+                        heappush(heap, (through, hops + 1, v, label))
+                elif rules.directed:
+                    if v == source and hops >= rules.labels and through < lengths[i]:
+                        lengths[i], near, far = through, label, 2 * v
+                elif first_hop[2 * v] != hop and 2 * v != before and through + distance[2 * v] < lengths[i]:
+                    lengths[i], near, far = through + distance[2 * v], label, 2 * v
+        while touched:
+            v = touched.pop()
+            offered[v], held[v] = none, 0
+        return near, far
+
+    def way_up(label: int) -> list[int]:
+        nodes = [0][:0]
+        while label >= 0:
+            nodes.append(label // 2)
+            label = parent[label]
+        return nodes
+
+    def remove(node: int) -> None:
+        """Remove a node, and all that then have too few neighbours for a cycle."""
+        doomed, needed = [node], 1 if rules.directed else 2
+        while doomed:
+            u = doomed.pop()
+            if not is_gone[u]:
+                is_gone[u] = True
+                for at in range(start[u], start[u + 1]):
+                    ways_in[head[at]] -= 1
+                    if ways_in[head[at]] < needed:
+                        doomed.append(head[at])
+                for at in range(into.start[u], into.start[u + 1]):
+                    ways_out[into.head[at]] -= 1
+                    if ways_out[into.head[at]] < needed:
+                        doomed.append(into.head[at])
+
+    for i in range(len(sources)):
+        if rules.only_best and i:
+            lengths[i] = lengths[i - 1]
+        near, far = (-1, -1) if is_gone[sources[i]] else closing_labels(i)
+        if near < 0 or not rules.routes:
+            cycles.append([sources[i]][: near + 1])
+        else:
+            cycles.append(way_up(near)[::-1] + way_up(far)[:-1])
+        if rules.only_best:
+            remove(sources[i])
+    return cycles

@@ -1,7 +1,8 @@
 """Cycles on the simulator."""
 
+import inspect
 from collections.abc import Callable
-from functools import partial
+from functools import partial, wraps
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,12 @@ from .._graph.network import network_of, numbers
 from .._graph.snapshot import edges_of
 from .._runs.options import Options, read_options
 from .._runs.simulate import simulate
+from . import functions
 from .questions import QUESTIONS, Found, answer, checked_length
 
 
 def _solve(options: Options, edges: Edges, question: Request) -> Found:
-    net, request = network_of(edges), options.request(routes=question.routes, only_best=question.only_best)
+    net, request = network_of(edges), options.request(question)
     algorithm = choose(CYCLES, options.algorithm, net, request)
     found, _ = simulate(net, options, algorithm.plan(net, request), partial(algorithm.run, request=request))
     lengths = numbers(net, np.array([length for length, _ in found], net.dtype))
@@ -29,11 +31,18 @@ def _solve(options: Options, edges: Edges, question: Request) -> Found:
 
 
 def _function(name: str) -> Callable[..., Any]:
-    def function(G: Any, weight: Any = "weight", **options: Any) -> Any:
-        solve = partial(_solve, read_options(options, CYCLES))
-        return answer(name, edges_of(G, weight), solve)
+    own = inspect.signature(public := getattr(functions, name).__wrapped__).parameters.keys() & {
+        "nodes",
+        "min_edges",
+        "as_edges",
+    }
 
-    function.__name__ = function.__qualname__ = name
+    @wraps(public)
+    def function(G: Any, weight: Any = "weight", **options: Any) -> Any:
+        keywords = {key: options.pop(key) for key in own & options.keys()}
+        solve = partial(_solve, read_options(options, CYCLES))
+        return answer(name, edges_of(G, weight), solve, **keywords)
+
     return function
 
 
@@ -41,7 +50,7 @@ globals().update((name, _function(name)) for name in QUESTIONS)
 
 
 def girth(G: Any, **options: Any) -> Any:
-    return _function("minimum_weight_cycle_length")(G, None, **options)
+    return answer("minimum_weight_cycle_length", edges_of(G, None), partial(_solve, read_options(options, CYCLES)))
 
 
 def has_cycle_of_length(G: Any, length: int, **options: Any) -> bool:

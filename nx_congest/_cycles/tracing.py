@@ -8,15 +8,19 @@ from typing import Any
 from graphblas_backend.algorithms.algorithm import Plan, choose
 from graphblas_backend.algorithms.cycles import tracing
 from graphblas_backend.algorithms.cycles.all_pairs import all_pairs
+from graphblas_backend.algorithms.request import Request
 
 from .._graph.network import network_of
 from .._graph.snapshot import edges_of
 from .._runs.options import one_of, read_options
 from .._runs.recovery import MODES, Recovery
 from .._runs.simulate import simulate
+from .questions import spelled
 
 
-def trace_cycle(G: Any, node: Hashable, weight: Any = "weight", *, mode: str = "table", **options: Any) -> Recovery:
+def trace_cycle(
+    G: Any, node: Hashable, weight: Any = "weight", *, mode: str = "table", as_edges: bool = False, **options: Any
+) -> Recovery:
     """Prepare the shortest cycle through every node, then set up one of them message by message.
 
     Parameters
@@ -30,6 +34,8 @@ def trace_cycle(G: Any, node: Hashable, weight: Any = "weight", *, mode: str = "
     mode : {"table", "on_the_fly"}, optional (default="table")
         A next hop for each cycle that a node lies on, or else its all-pairs routing
         table and three more words. ``words_per_node`` counts that table too.
+    as_edges : bool, optional (default=False)
+        Give the cycle as its edges, as :func:`shortest_cycles` does.
     **options
         The backend's options.
 
@@ -56,11 +62,11 @@ def trace_cycle(G: Any, node: Hashable, weight: Any = "weight", *, mode: str = "
     """
     scheme: Any = tracing.Tables if one_of("mode", mode, MODES) == "table" else tracing.OnTheFly
     checked, edges = read_options(options, [all_pairs]), edges_of(G, weight)
-    start, net, request = edges.number(node), network_of(edges), checked.request(routes=True)
+    start, net, request = edges.number(node), network_of(edges), checked.request(Request(routes=True))
     plan = choose([all_pairs], checked.algorithm, net, request).plan(net, request)
     kept, before = simulate(net, checked, plan, partial(scheme.prepare, request=request))
     second = Plan(f"trace_cycle ({mode})", "as many rounds as the cycle has edges")
     cycle, after = simulate(
         net, replace(checked, seed=before.seed), second, partial(kept.trace, node=start), follows=True
     )
-    return Recovery(cycle and edges.named(cycle), after.rounds, int(kept.words().max()), before, after)
+    return Recovery(spelled(edges, cycle, as_edges), after.rounds, int(kept.words().max()), before, after)

@@ -12,6 +12,7 @@ import numpy as np
 from graphblas_backend.algorithms import bellman_ford
 from graphblas_backend.algorithms.algorithm import choose
 from graphblas_backend.algorithms.registry import DISTANCES
+from graphblas_backend.algorithms.request import Request
 from graphblas_backend.arrays import Array
 from graphblas_backend.engine import Simulation
 
@@ -32,7 +33,7 @@ class Call:
         self._labels = np.fromiter(self.edges.labels, object, self.net.n)
 
     def run(self, program: Callable[[Simulation], Any], *, all_sources: bool) -> Any:
-        request = self.options.request(only_best=not all_sources)
+        request = self.options.request(Request(only_best=not all_sources))
         algorithm = choose(DISTANCES, self.options.algorithm, self.net, request)
         plan = algorithm.plan(self.net, request)
         return simulate(self.net, self.options, plan, partial(algorithm.run, question=program))[0]

@@ -1,17 +1,16 @@
 """A graph as the solvers see it: numbered nodes, and checked weights in arrays."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress, pairwise
-from typing import Any
+from typing import Any, cast
 
 import networkx as nx
 import numpy as np
 
-from graphblas_backend.arrays import Array
+from graphblas_backend.arrays import Array, run_starts
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +46,27 @@ class Edges:
 
     def at(self, position: int) -> tuple[Any, ...]:
         """Return an edge as the user knows it."""
-        ends = self.labels[bisect_right(self.start, position) - 1], self.labels[self.heads[position]]
+        ends = self.labels[self.tails[position]], self.labels[self.heads[position]]
         return ends if self.keys is None else (*ends, self.keys[position])
 
-    def lightest(self, u: int, v: int) -> int | None:
-        """Return the position of the lightest edge from u to v, the first among equals."""
+    def lightest(self, u: int, v: int, failed: Array | None = None) -> int | None:
+        """Return the position of the lightest edge from u to v that has not ``failed``, the first among equals."""
         first = self.start[u]
         positions = first + (self.heads[first : self.start[u + 1]] == v).nonzero()[0]
+        if failed is not None:
+            positions = positions[(positions[:, None] != failed).all(axis=1)]
         return int(positions[self.weights[positions].argmin()]) if len(positions) else None
+
+    def along(self, nodes: Sequence[int], failed: Array | None = None) -> list[int]:
+        """Return the positions of the lightest edges along a path."""
+        return [cast(int, self.lightest(u, v, failed)) for u, v in pairwise(nodes)]
+
+    def steps(self, nodes: Sequence[int], failed: Array | None = None) -> list[tuple[Any, ...]]:
+        """Return those edges as the user knows them."""
+        return list(pairwise(self.named(nodes)) if self.keys is None else map(self.at, self.along(nodes, failed)))
+
+    def both_ways(self, position: int) -> Array:
+        return np.array([position] if self.directed else [position, self.opposites[position]])
 
     def length(self, total: Any) -> Any:
         """Return a sum of weights in the type that the user gave, where that can hold it."""
@@ -69,6 +81,30 @@ class Edges:
     @cached_property
     def tails(self) -> Array:
         return np.arange(len(self.labels)).repeat(self.start[1:] - self.start[:-1])
+
+    @cached_property
+    def by_ends(self) -> Array:
+        """The positions by tail, then head, then weight."""
+        order = np.arange(len(self.heads)) if self.keys is None else self.weights.argsort(kind="stable")
+        return order[(self.tails * len(self.labels) + self.heads)[order].argsort(kind="stable")]
+
+    @cached_property
+    def simple(self) -> Array:
+        """The position of the lightest edge from each node to each other, by tail and then head."""
+        tails, heads = self.tails[self.by_ends], self.heads[self.by_ends]
+        return self.by_ends[(run_starts(tails) | run_starts(heads)) & (tails != heads)]
+
+    @cached_property
+    def opposites(self) -> Array:
+        """The position of each undirected edge as it is listed from its other end, or -1."""
+        if self.keys is not None:
+            tails, heads = self.tails.tolist(), self.heads.tolist()
+            position = {arc: at for at, arc in enumerate(zip(tails, heads, self.keys, strict=True))}
+            return np.array([position.get(arc, -1) for arc in zip(heads, tails, self.keys, strict=True)], np.int64)
+        code, wanted = self.tails * len(self.labels) + self.heads, self.heads * len(self.labels) + self.tails
+        found = self.by_ends.take(code.searchsorted(wanted, sorter=self.by_ends), mode="clip") if len(code) else code
+        found[code[found] != wanted] = -1
+        return found
 
     @cached_property
     def successors(self) -> list[list[tuple[int, Any]]]:

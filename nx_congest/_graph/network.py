@@ -8,6 +8,8 @@ from graphblas_backend.network import Network
 
 from .edges import Edges
 
+SEQUENTIALLY = 'leave out backend="congest" for an exact sequential answer'
+
 
 def network_of(edges: Edges) -> Network:
     if "network" not in edges.derived:
@@ -20,18 +22,18 @@ def network_of(edges: Edges) -> Network:
 
 def _refusal(edges: Edges) -> Exception:
     """Name a weight that 64 bits cannot add."""
-    weights, advice = edges.weights.tolist(), 'leave out backend="congest" for an exact sequential answer'
+    weights = edges.weights.tolist()
     inexact = [at for at, weight in enumerate(weights) if type(weight) is not int]
     if inexact and not edges.huge_floats and max(weights) < 2**1024:
         at = next((at for at in inexact if weights[at] != float(weights[at])), inexact[0])
         return TypeError(
             f"edge {edges.at(at)!r} has weight {weights[at]!r}, which the simulator cannot add exactly; "
-            f"convert all weights to int or all to float, or {advice}"
+            f"convert all weights to int or all to float, or {SEQUENTIALLY}"
         )
     heaviest = max(weights)
     return ValueError(
         f"edge {edges.at(weights.index(heaviest))!r} has weight {edges.length(heaviest)}, too large for 64-bit sums "
-        f"of paths; give an unusable edge the weight math.inf, or {advice}"
+        f"of paths; give an unusable edge the weight math.inf, or {SEQUENTIALLY}"
     )
 
 

@@ -81,7 +81,7 @@ def _call(function: Callable[..., Any], edges: Edges, data: list[Any]) -> list[A
 
 def symmetric(edges: Edges, *, or_directed: bool = False) -> Edges:
     """Give both ways along each undirected edge one weight. If they differ, refuse, or make the graph directed."""
-    weights, opposite = edges.weights, _opposites(edges)
+    weights, opposite = edges.weights, edges.opposites
     backs = weights[opposite]
     differing = np.flatnonzero((backs != weights) | (opposite < 0))
     if not len(differing):
@@ -100,19 +100,6 @@ def symmetric(edges: Edges, *, or_directed: bool = False) -> Edges:
             f"{edges.length(weights.item(at))} and {other}; make them equal, or use a directed graph"
         )
     return replace(edges, weights=np.minimum(weights, backs))
-
-
-def _opposites(edges: Edges) -> np.ndarray:
-    """Return the position of each edge as it is listed from its other end, or -1."""
-    if edges.keys is not None:
-        tails, heads = edges.tails.tolist(), edges.heads.tolist()
-        position = {arc: at for at, arc in enumerate(zip(tails, heads, edges.keys, strict=True))}
-        return np.array([position.get(arc, -1) for arc in zip(heads, tails, edges.keys, strict=True)], np.int64)
-    code, wanted = edges.tails * len(edges.labels) + edges.heads, edges.heads * len(edges.labels) + edges.tails
-    order = code.argsort(kind="stable")
-    found = order.take(code.searchsorted(wanted, sorter=order), mode="clip")
-    found[code[found] != wanted] = -1
-    return found
 
 
 def _warn_of_name(weight: Any, data: Iterator[dict[Any, Any]]) -> None:

@@ -14,6 +14,7 @@ from graphblas_backend.kernels import Kernel, lose_patience
 from graphblas_backend.network import infinity
 
 from .edges import Edges
+from .heap import NodeHeap, node_heap
 
 _WORTH_COMPILING = 1_000_000  # Arcs.
 
@@ -25,23 +26,29 @@ def without_rounding() -> Iterator[None]:
         yield
 
 
+def _arrays_in(parts: tuple[Any, ...]) -> list[Array]:
+    arrays = [part for part in parts if type(part) is np.ndarray]
+    for part in parts:
+        arrays += _arrays_in(part) if isinstance(part, tuple) else ()
+    return arrays
+
+
 def sequential(function: Callable[..., Any]) -> Callable[..., Any]:
     """Make a kernel that may allocate. Uncompiled, it works on lists, which Python reads much faster than arrays."""
     kernel = Kernel(function, _nrt=True)
 
     def call(*arguments: Any) -> Any:
-        arrays = [part for each in arguments for part in (each if isinstance(each, tuple) else [each])]
-        arrays = [part for part in arrays if isinstance(part, np.ndarray)]
+        arrays = _arrays_in(arguments)
         is_exact = any(array.dtype == object for array in arrays)
         if not is_exact and kernel.is_compiled():
             return kernel(*arguments)
         lists = {id(array): array.tolist() for array in arrays}
 
         def listed(part: Any) -> Any:
-            return type(part)(*map(listed, part)) if isinstance(part, tuple) else lists.get(id(part), part)
+            return type(part)(*map(listed, part)) if hasattr(part, "_fields") else lists.get(id(part), part)
 
         result = (function if is_exact else kernel.interpret)(*map(listed, arguments))
-        for array in arguments[-1] if isinstance(arguments[-1], tuple) else arguments[-1:]:  # It holds the results.
+        for array in _arrays_in(arguments[-1:]):  # It holds the results.
             array[:] = lists[id(array)]
         return result
 
@@ -85,26 +92,65 @@ def dijkstra(arcs: Arcs, source: int) -> Searched:
     n = len(arcs.start) - 1
     found = Searched(np.full(n, no_distance(arcs.weight), arcs.weight.dtype), np.full(n, -1), np.zeros(n, np.int64))
     found.distance[source] = 0
-    reached = _dijkstra(arcs, source, found)
+    reached = _dijkstra(arcs, source, node_heap(n, arcs.weight.dtype), found)
     return found._replace(order=found.order[:reached])
 
 
 @sequential
-def _dijkstra(arcs: Arcs, source: int, found: Searched) -> int:
+def _dijkstra(arcs: Arcs, source: int, heap: NodeHeap, found: Searched) -> int:
     (start, head, weight), (distance, parent, order) = arcs, found
-    heap, reached = [(distance[source], source)], 0
-    while heap:
-        length, u = heappop(heap)
-        if length > distance[u]:
-            continue
+    heap.lower(source, distance[source])
+    reached = 0
+    while heap.node[0]:
+        length, u = heap.key[1], heap.take_least()
         order[reached] = u
         reached += 1
         for at in range(start[u], start[u + 1]):
             through, v = length + weight[at], head[at]
             if through < distance[v]:
                 distance[v], parent[v] = through, u
-                heappush(heap, (through, v))
+                heap.lower(v, through)
     return reached
+
+
+class Barred(NamedTuple):
+    nodes: Array
+    arcs: Array
+
+
+def guided_search(arcs: Arcs, remaining: Array, source: int, target: int, barred: Barred) -> list[int] | None:
+    """Return the positions of a shortest path that avoids what is barred, by A*.
+
+    ``remaining`` has the distances to the target with nothing barred.
+    """
+    found = _guided_search(arcs, remaining, (source, target), no_distance(arcs.weight), barred)
+    return found[1:] if found else None
+
+
+@sequential
+def _guided_search(arcs: Arcs, remaining: Array, ends: tuple[int, int], none: Any, barred: Barred) -> list[int]:
+    (start, head, weight), (source, target), n = arcs, ends, len(remaining)
+    distance, parent, entry, is_barred = [none] * n, [-1] * n, [-1] * n, [False] * len(head)
+    for node in barred.nodes:
+        distance[node] = -1
+    for at in barred.arcs:
+        is_barred[at] = True
+    distance[source] = 0
+    heap = [(remaining[source], remaining[source], distance[source], source)]  # Among equals, nearest the target first.
+    while heap:
+        _, _, length, u = heappop(heap)
+        if u == target:
+            found = [0][:0]
+            while u != source:
+                found.append(entry[u])
+                u = parent[u]
+            return [-1] + found[::-1]
+        for at in range(start[u], start[u + 1] if length == distance[u] else 0):
+            through, v = length + weight[at], head[at]
+            if through < distance[v] and remaining[v] < none and not is_barred[at]:
+                distance[v], parent[v], entry[v] = through, u, at
+                heappush(heap, (through + remaining[v], remaining[v], through, v))
+    return [0][:0]
 
 
 def climb(parent: Any, node: int, until: Container[int] = ()) -> list[int]:

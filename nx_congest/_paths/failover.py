@@ -12,6 +12,7 @@ from graphblas_backend.algorithms.paths import failover as recovery
 from graphblas_backend.algorithms.paths.route import Ends
 from graphblas_backend.algorithms.paths.two_trees import two_trees
 from graphblas_backend.algorithms.registry import PATHS
+from graphblas_backend.algorithms.request import Request
 from graphblas_backend.engine import Simulation
 
 from .._graph.network import network_of
@@ -30,6 +31,7 @@ def failover(
     weight: Any = "weight",
     *,
     mode: str = "table",
+    as_edges: bool = False,
     **options: Any,
 ) -> Recovery:
     """Prepare the network, take an edge down, and simulate the recovery message by message.
@@ -49,6 +51,8 @@ def failover(
         As in :func:`replacement_paths`.
     mode : {"table", "on_the_fly"}, optional (default="table")
         Routing tables, or O(1) words at each node of an undirected graph.
+    as_edges : bool, optional (default=False)
+        Give the new route as its edges, as :func:`replacement_paths` does.
     **options
         The backend's options, and ``path`` to name the primary route.
 
@@ -84,7 +88,7 @@ def failover(
     if s is None or t is None:
         raise nx.NodeNotFound("failover needs both a source and a target")
     net, failed = network_of(edges), _spellings(graph_of(G), edge)
-    request, ends = checked.request(routes=True), Ends(s, t, None if given is None else np.array(given))
+    request, ends = checked.request(Request(routes=True)), Ends(s, t, None if given is None else np.array(given))
     algorithm = choose(PATHS, checked.algorithm, net, request)
 
     def prepare(sim: Simulation) -> recovery.Tables | recovery.OnTheFly | None:
@@ -106,7 +110,9 @@ def failover(
         return kept.recover(sim, u, v) if matters else kept.route.nodes.tolist()
 
     new, after = simulate(net, replace(checked, seed=before.seed), second, recover, follows=True)
-    return Recovery(new and edges.named(new), after.rounds, int(kept.words().max()), before, after, tuple(edge))
+    gone = edges.both_ways(at) if at is not None and matters else None
+    route = None if new is None else edges.steps(new, gone) if as_edges else edges.named(new)
+    return Recovery(route, after.rounds, int(kept.words().max()), before, after, tuple(edge))
 
 
 def _spellings(G: nx.Graph, edge: Any) -> list[tuple[Any, ...]]:

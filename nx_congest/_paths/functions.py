@@ -3,18 +3,17 @@
 NetworkX loads this file while it is being imported, so all that is heavy is imported on use.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
 from .._runs.dispatch import adopt, new_function
 
-adopt(f"{__package__}.simple_paths", "shortest_simple_paths")
+adopt(f"{__package__}.families", "shortest_simple_paths")
 _public = new_function(
     f"{__package__}.simulated",
     ends="""source, target : node, optional
-        With either left out, the result is a read-only mapping over the missing end or
-        ends, as in ``result[source][target]``. It holds the reachable pairs of the graph
-        as it was at the call, and computes an entry when asked.""",
+        With either left out, the result is a :class:`~nx_congest.LazyResults`: a read-only
+        mapping over the missing end or ends, as in ``result[source][target]``.""",
     path="""path : list of nodes, optional
         The primary route, which must be a simple shortest path. By default it is the
         shortest path with the fewest edges, and ties go by the order of the nodes.""",
@@ -24,15 +23,15 @@ _public = new_function(
         If the target cannot be reached.
     ValueError, TypeError
         If a weight is negative or not a number, or `path` is not a shortest path.""",
+    keys="""The keys are the primary route's edges in order, as ``(u, v)``, or ``(u, v, key)`` in a
+        multigraph; or its inner nodes in order; or the groups that touch it, in their own order.""",
 )
 
 
-def _sequential(name: str, G: Any, source: Any, target: Any, weight: Any, path: Any) -> Any:
-    from .._graph.snapshot import edges_of
-    from .questions import answer
-    from .sequential import solver
+def _sequential(name: str, G: Any, ends: tuple[Any, Any, Any], weight: Any, **keywords: Any) -> Any:
+    from .lazy import answer
 
-    return answer(name, edges_of(G, weight), source, target, path, solver)
+    return answer(name, G, ends, weight, **keywords)
 
 
 @_public
@@ -43,6 +42,8 @@ def replacement_paths(
     weight: Any = "weight",
     *,
     path: Sequence[Any] | None = None,
+    failure: str | Mapping[Any, Any] = "edge",
+    as_edges: bool = False,
     backend: str | None = None,
     **backend_kwargs: Any,
 ) -> Mapping[Any, Any]:
@@ -54,14 +55,16 @@ def replacement_paths(
     {ends}
     {weight}
     {path}
+    {failure}
+    {as_edges}
     {backend}
 
     Returns
     -------
     dict
-        For each edge of the primary route, in order, the nodes of a shortest simple path
-        that avoids it, or ``None``. An edge is ``(u, v)``, or ``(u, v, key)`` in a
-        multigraph, where each step of a path means the lightest surviving edge.
+        For each failure, the nodes of a shortest simple path that avoids it, or ``None``. In a
+        multigraph, each step means the lightest surviving edge.
+        {keys}
 
     Raises
     ------
@@ -86,8 +89,12 @@ def replacement_paths(
     >>> G = nx.Graph([("a", "b"), ("b", "c"), ("a", "x"), ("x", "b")])
     >>> nx.replacement_paths(G, "a", "c", backend="congest")
     {('a', 'b'): ['a', 'x', 'b', 'c'], ('b', 'c'): None}
+    >>> nx.replacement_paths(G, "a", "c", failure="node")
+    {'b': None}
+    >>> nx.replacement_paths(G, "a", "c", failure={"duct": [("b", "a")]}, as_edges=True)
+    {'duct': [('a', 'x'), ('x', 'b'), ('b', 'c')]}
     """
-    return _sequential("replacement_paths", G, source, target, weight, path)
+    return _sequential("replacement_paths", G, (source, target, path), weight, failure=failure, as_edges=as_edges)
 
 
 @_public
@@ -98,6 +105,7 @@ def replacement_path_lengths(
     weight: Any = "weight",
     *,
     path: Sequence[Any] | None = None,
+    failure: str | Mapping[Any, Any] = "edge",
     backend: str | None = None,
     **backend_kwargs: Any,
 ) -> Mapping[Any, Any]:
@@ -109,13 +117,14 @@ def replacement_path_lengths(
     {ends}
     {weight}
     {path}
+    {failure}
     {backend}
 
     Returns
     -------
     dict
-        For each edge of the primary route, in order, the length of a shortest path that
-        avoids it, or ``math.inf``.
+        For each failure, the length of a shortest path that avoids it, or ``math.inf``.
+        {keys}
 
     Raises
     ------
@@ -137,7 +146,7 @@ def replacement_path_lengths(
     >>> nx.replacement_path_lengths(nx.cycle_graph(5))[0][1]
     {(0, 1): 4}
     """
-    return _sequential("replacement_path_lengths", G, source, target, weight, path)
+    return _sequential("replacement_path_lengths", G, (source, target, path), weight, failure=failure)
 
 
 @_public
@@ -148,6 +157,7 @@ def replacement_routing_tables(
     weight: Any = "weight",
     *,
     path: Sequence[Any] | None = None,
+    failure: str | Mapping[Any, Any] = "edge",
     backend: str | None = None,
     **backend_kwargs: Any,
 ) -> Mapping[Any, Any]:
@@ -159,13 +169,15 @@ def replacement_routing_tables(
     {ends}
     {weight}
     {path}
+    {failure}
     {backend}
 
     Returns
     -------
     dict
-        ``{node: {edge: next node}}`` for all nodes. A node has an entry for an edge
-        when it lies on that edge's replacement path, before the target.
+        ``{node: {failure: next node}}`` for all nodes. A node has an entry when it lies on
+        that failure's replacement path, before the target. Failures are named as in
+        :func:`replacement_paths`.
 
     Raises
     ------
@@ -180,7 +192,7 @@ def replacement_routing_tables(
     >>> nx.replacement_routing_tables(nx.cycle_graph(3), 0, 1, backend="congest")
     {0: {(0, 1): 2}, 1: {}, 2: {(0, 1): 1}}
     """
-    return _sequential("replacement_routing_tables", G, source, target, weight, path)
+    return _sequential("replacement_routing_tables", G, (source, target, path), weight, failure=failure)
 
 
 @_public
@@ -191,6 +203,7 @@ def second_shortest_path(
     weight: Any = "weight",
     *,
     path: Sequence[Any] | None = None,
+    as_edges: bool = False,
     backend: str | None = None,
     **backend_kwargs: Any,
 ) -> list[Any] | Any:
@@ -202,6 +215,7 @@ def second_shortest_path(
     {ends}
     {weight}
     {path}
+    {as_edges}
     {backend}
 
     Returns
@@ -222,7 +236,7 @@ def second_shortest_path(
     >>> nx.second_shortest_path(nx.cycle_graph(5), 0, 2, backend="congest")
     [0, 4, 3, 2]
     """
-    return _sequential("second_shortest_path", G, source, target, weight, path)
+    return _sequential("second_shortest_path", G, (source, target, path), weight, as_edges=as_edges)
 
 
 @_public
@@ -268,4 +282,59 @@ def second_shortest_path_length(
     >>> nx.second_shortest_path_length(nx.path_graph(3), 0, 2, backend="congest")
     inf
     """
-    return _sequential("second_shortest_path_length", G, source, target, weight, path)
+    return _sequential("second_shortest_path_length", G, (source, target, path), weight)
+
+
+@new_function(f"{__package__}.families")
+def shortest_simple_edge_paths(
+    G: Any,
+    source: Hashable,
+    target: Hashable,
+    weight: Any = "weight",
+    *,
+    backend: str | None = None,
+    **backend_kwargs: Any,
+) -> Iterator[list[tuple[Any, ...]]]:
+    """Generate all simple paths between two nodes as lists of edges, from the shortest on.
+
+    Unlike ``shortest_simple_paths``, this takes multigraphs, in which parallel edges make different paths.
+
+    Parameters
+    ----------
+    {graph}
+    source, target : node
+        The ends.
+    {weight}
+    {backend}
+
+    Yields
+    ------
+    list
+        A path's edges in travel order: ``(u, v)``, or ``(u, v, key)`` in a multigraph. The
+        first is the primary route. The paths are those of the graph as it was at the call.
+
+    Raises
+    ------
+    NodeNotFound
+        If the source or the target is not in the graph.
+    NetworkXNoPath
+        When the first path is asked for, if there is none.
+
+    Notes
+    -----
+    The simulator runs up to two simulations for each path. The caller's process picks what
+    to run next, and no report counts that.
+
+    Examples
+    --------
+    >>> G = nx.MultiGraph()
+    >>> _ = G.add_weighted_edges_from([("s", "t", 1), ("s", "t", 3), ("s", "x", 1), ("x", "t", 1)])
+    >>> list(nx.shortest_simple_edge_paths(G, "s", "t"))
+    [[('s', 't', 0)], [('s', 'x', 0), ('x', 't', 0)], [('s', 't', 1)]]
+    """
+    from .._graph.snapshot import edges_of
+    from .simple_paths import edge_paths
+
+    edges = edges_of(G, weight)
+    paths = edge_paths(edges, edges.number(source, "source"), edges.number(target, "target"))
+    return (list(map(edges.at, path)) for path in paths)

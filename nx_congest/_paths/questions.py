@@ -2,9 +2,9 @@
 
 import math
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -13,18 +13,9 @@ import networkx as nx
 from graphblas_backend.algorithms.request import Request
 
 from .._graph.edges import Edges
-from .._graph.search import arcs_of, dijkstra, without_rounding
-
-
-class Found(NamedTuple):
-    """The primary route; a length for each edge, or only the least; and paths by edge number."""
-
-    route: list[int]
-    lengths: list[Any]
-    paths: dict[int, list[int]]
-
-
-Solver = Callable[[int, int, list[int] | None], Found | None]
+from .._graph.every_failure import Listed
+from .._graph.failures import Failure, kind_of
+from .._graph.search import arcs_of, climb, dijkstra, without_rounding
 
 QUESTIONS = {
     "replacement_paths": Request(routes=True, only_best=False),
@@ -35,25 +26,101 @@ QUESTIONS = {
 }
 
 
-def answer(
-    name: str, edges: Edges, source: Any, target: Any, path: Any, solver: Callable[[Edges, Request], Solver]
-) -> Any:
-    s, t, route = checked_ends(edges, source, target, path)
-    one_pair = partial(_one_pair, name, edges, solver(edges, QUESTIONS[name]), route)
+class Found(NamedTuple):
+    """The primary route; a length for each failure on it, or only the least; and paths by the failure's number."""
 
-    def targets_of(s: int) -> _ByEnd:
-        return _ByEnd(name, "[target]", edges, partial(_reachable, edges, s), partial(one_pair, s))
-
-    if s is not None:
-        return targets_of(s) if t is None else one_pair(s, t)
-    if t is not None:
-        return _ByEnd(name, "[source]", edges, partial(_reachable, edges, t, True), lambda s: one_pair(s, t))
-    return _ByEnd(name, "[source][target]", edges, lambda: set(range(len(edges.labels))), targets_of)
+    route: list[int]
+    lengths: list[Any]
+    paths: dict[int, list[int]]
 
 
-@without_rounding()
-def _reachable(edges: Edges, start: int, reverse: bool = False) -> set[int]:
-    return set(dijkstra(arcs_of(edges, reverse=reverse), start).order.tolist())
+class Fan(NamedTuple):
+    """All that is found from one source. An edge or node that fails is named by its lower end in the ``tree``."""
+
+    source: int
+    tree: list[int]
+    detours: Listed
+
+
+class Solver(NamedTuple):
+    """``sources`` is None if each pair must be solved alone. Otherwise it takes up to ``batch`` of them."""
+
+    pair: Callable[[int, int, list[int] | None], Found | None]
+    sources: Callable[[list[int]], list[Fan]] | None = None
+    batch: int = 1
+
+
+class Question(NamedTuple):
+    name: str
+    edges: Edges
+    failure: Failure
+    as_edges: bool
+
+    @property
+    def request(self) -> Request:
+        return replace(QUESTIONS[self.name], failure=kind_of(self.failure))
+
+    def result(self, found: Found) -> Any:
+        """Return what the function gives for one pair."""
+        name, edges, route = self.name, self.edges, found.route
+        if name == "second_shortest_path_length":
+            return min(found.lengths, default=math.inf)
+        if isinstance(self.failure, str):
+            groups, keys = [], edges.steps(route) if self.failure == "edge" else edges.named(route[1:-1])
+        else:
+            groups = self.failure.touching(edges.along(route))
+            keys = [self.failure.names[group] for group in groups]
+        if name == "replacement_path_lengths":
+            return dict(zip(keys, found.lengths, strict=True))
+
+        def spelled(number: int, path: list[int]) -> list[Any]:
+            if not self.as_edges:
+                return edges.named(path)
+            if edges.keys is None or self.failure == "node":
+                return edges.steps(path)
+            if isinstance(self.failure, str):
+                return edges.steps(path, edges.both_ways(*edges.along(route[number : number + 2])))
+            return edges.steps(path, self.failure[groups[number]])
+
+        paths = {number: spelled(number, path) for number, path in found.paths.items()}
+        if name == "second_shortest_path":
+            return next(iter(paths.values()), None)
+        if name == "replacement_paths":
+            return {key: paths.get(number) for number, key in enumerate(keys)}
+        tables: dict[Any, dict[Any, Any]] = {node: {} for node in edges.labels}
+        for number in sorted(paths):
+            for node, following in pairwise(paths[number]):
+                tables[node][keys[number]] = following
+        return tables
+
+    def results(self, fan: Fan) -> Iterator[tuple[int, Any]]:
+        """Yield each target that the source reaches, with its result."""
+        request, (source, tree, detours) = self.request, fan
+        lengths: list[dict[int, Any]] = [{} for _ in tree]
+        parents: list[dict[int, int]] = [{} for _ in tree] if request.routes else []
+        for column, values in ((lengths, detours.length), (parents, detours.parent)):
+            for node, failure, value in zip(detours.node, detours.failure, values, strict=True) if column else ():
+                column[node][failure] = value
+
+        def backup(node: int, failure: int) -> list[int]:
+            nodes = []
+            while failure in parents[node]:
+                nodes.append(node)
+                node = parents[node][failure]
+            return (nodes + climb(tree, node))[::-1]
+
+        for target in (node for node, parent in enumerate(tree) if parent >= 0 or node == source):
+            route, own = climb(tree, target)[::-1], lengths[target]
+            failures = sorted(own) if request.failure == "groups" else route[1 : len(route) - request.gap]
+            values = list(map(own.__getitem__, failures))
+            numbers = served(request, values)
+            yield target, self.result(Found(route, values, {i: backup(target, failures[i]) for i in numbers}))
+
+
+def served(request: Request, lengths: Sequence[Any]) -> list[int]:
+    """Return the failures whose paths are wanted."""
+    wanted = [lengths.index(min(lengths))] if request.only_best and lengths else range(len(lengths))
+    return [number for number in wanted if request.routes and lengths[number] < math.inf]
 
 
 def checked_ends(edges: Edges, source: Any, target: Any, path: Any) -> tuple[int | None, int | None, list[int] | None]:
@@ -70,12 +137,6 @@ def checked_ends(edges: Edges, source: Any, target: Any, path: Any) -> tuple[int
 
 def no_path(edges: Edges, source: int, target: int) -> nx.NetworkXNoPath:
     return nx.NetworkXNoPath(f"no path from {edges.labels[source]!r} to {edges.labels[target]!r}")
-
-
-def route_edges(edges: Edges, route: Sequence[int]) -> list[tuple[Any, ...]]:
-    if edges.keys is None:
-        return list(pairwise(edges.named(list(route))))
-    return [edges.at(edges.lightest(u, v) or 0) for u, v in pairwise(route)]
 
 
 @without_rounding()
@@ -102,58 +163,3 @@ def _checked_route(edges: Edges, path: Any) -> list[int]:
         length, shortest = edges.length(length), edges.length(shortest)
         raise ValueError(f"path is not a shortest path: its length is {length}, and the shortest is {shortest}")
     return route
-
-
-def _one_pair(name: str, edges: Edges, solve: Solver, route: list[int] | None, source: int, target: int) -> Any:
-    found = solve(source, target, route)
-    if found is None:
-        raise no_path(edges, source, target)
-    if name == "second_shortest_path_length":
-        return min(found.lengths, default=math.inf)
-    paths = {edge: edges.named(path) for edge, path in found.paths.items()}
-    if name == "second_shortest_path":
-        return next(iter(paths.values()), None)
-    failing = route_edges(edges, found.route)
-    if name == "replacement_path_lengths":
-        return dict(zip(failing, found.lengths, strict=True))
-    if name == "replacement_paths":
-        return {edge: paths.get(number) for number, edge in enumerate(failing)}
-    tables: dict[Any, dict[Any, Any]] = {node: {} for node in edges.labels}
-    for number in sorted(paths):
-        for node, following in pairwise(paths[number]):
-            tables[node][failing[number]] = following
-    return tables
-
-
-class _ByEnd(Mapping[Any, Any]):
-    """Results by a missing end. An entry is computed when first asked for."""
-
-    def __init__(
-        self, name: str, usage: str, edges: Edges, ends: Callable[[], set[int]], compute: Callable[[int], Any]
-    ) -> None:
-        self._name, self._usage, self._edges, self._find_ends, self._compute = name, usage, edges, ends, compute
-        self._computed: dict[int, Any] = {}
-
-    @cached_property
-    def _ends(self) -> set[int]:
-        return self._find_ends()
-
-    def __contains__(self, node: object) -> bool:
-        return self._edges.index.get(node) in self._ends
-
-    def __getitem__(self, node: Any) -> Any:
-        if node not in self:
-            raise KeyError(node)
-        number = self._edges.index[node]
-        if number not in self._computed:
-            self._computed[number] = self._compute(number)
-        return self._computed[number]
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self._edges.named(sorted(self._ends)))
-
-    def __len__(self) -> int:
-        return len(self._ends)
-
-    def __repr__(self) -> str:
-        return f"<{self._name}, computed on demand for reachable pairs: use result{self._usage}>"

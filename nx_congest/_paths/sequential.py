@@ -3,7 +3,8 @@
 A node's path from the source *leaves* the route at some index, and its path to the target
 *rejoins* it at some index. An arc from a node that leaves before an edge to one that rejoins
 after it replaces that edge. In a directed graph a detour may also pass through the edge's
-*middle*: the nodes whose paths in both trees use it.
+*middle*: the nodes whose paths in both trees use it. If the node after the edge fails, the arc
+must rejoin one node later, and there is a middle in any graph.
 """
 
 import math
@@ -14,35 +15,94 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphblas_backend.algorithms.request import Request
-from graphblas_backend.arrays import Array
+from graphblas_backend.arrays import NOBODY, Array
 
 from .._graph.edges import Edges
-from .._graph.search import Arcs, Searched, arcs_of, climb, dijkstra, no_distance, sequential, without_rounding
-from .questions import Found, Solver
+from .._graph.every_failure import Cuts, Listed, Sides, list_detours, prepare
+from .._graph.failures import EdgeSets, as_sets
+from .._graph.search import (
+    Arcs,
+    Barred,
+    Searched,
+    arcs_of,
+    climb,
+    dijkstra,
+    guided_search,
+    no_distance,
+    sequential,
+    without_rounding,
+)
+from .questions import Fan, Found, Question, Solver, served
 
 
-def solver(edges: Edges, question: Request) -> Solver:
-    return partial(_solve, edges, question)
+def solver(question: Question) -> Solver:
+    return Solver(partial(_solve, question), _Fans(question))
+
+
+def primary_route(edges: Edges, from_source: Searched, source: int, target: int) -> list[int]:
+    following = np.full(len(edges.labels), -1)
+    _search_back(arcs_of(edges, reverse=True), from_source.distance, source, target, following)
+    return climb(following.tolist(), source)
 
 
 @without_rounding()
-def _solve(edges: Edges, question: Request, source: int, target: int, route: list[int] | None) -> Found | None:
+def _solve(question: Question, source: int, target: int, route: list[int] | None) -> Found | None:
+    edges, request = question.edges, question.request
     forward, backward, none = arcs_of(edges), arcs_of(edges, reverse=True), no_distance(edges.weights)
     from_source = dijkstra(forward, source)
     if not from_source.distance[target] < none:
         return None
-    if route is None:
-        _search_back(backward, from_source.distance, source, target, following := np.full(len(edges.labels), -1))
-        route = climb(following.tolist(), source)
-    trees = _Trees(edges, route, from_source, dijkstra(backward, target))
+    route, to_target = route or primary_route(edges, from_source, source, target), dijkstra(backward, target)
+    if isinstance(question.failure, EdgeSets):
+        return _without_groups(edges, question.failure, route, to_target.distance)
+    trees = _Trees(edges, route, from_source, to_target, request.gap)
     best, detours = trees.lightest_crossings(), []
-    if edges.directed:
-        detours = _through_middles(forward, backward, trees.out, trees.home, none, best)
-    lengths = [edges.length(length) if length < none else math.inf for length in best.length.tolist()]
-    wanted = [lengths.index(min(lengths))] if question.only_best and lengths else range(len(lengths))
-    paths = {edge: trees.path(best, edge, detours) for edge in wanted if question.routes and lengths[edge] < math.inf}
-    return Found(route, [lengths[edge] for edge in wanted], paths)
+    if edges.directed or request.gap:
+        detours = _through_middles(forward, backward, trees.out, trees.home, trees.places, none, best)
+    lengths = _as_given(edges, best.length.tolist())
+    return Found(route, lengths, {edge: trees.path(best, edge, detours) for edge in served(request, lengths)})
+
+
+def _as_given(edges: Edges, lengths: list[Any]) -> list[Any]:
+    none = no_distance(edges.weights)
+    lengths = [length if length < none else math.inf for length in lengths]
+    return list(map(edges.length, lengths)) if edges.huge_floats else lengths
+
+
+def _without_groups(edges: Edges, groups: EdgeSets, route: list[int], remaining: Array) -> Found:
+    lengths, paths = [], {}
+    for number, group in enumerate(groups.touching(edges.along(route))):
+        found = guided_search(arcs_of(edges), remaining, route[0], route[-1], Barred(NOBODY, groups[group]))
+        lengths.append(math.inf if found is None else edges.length(sum(edges.weights[found].tolist())))
+        if found is not None:
+            paths[number] = [route[0], *edges.heads[found].tolist()]
+    return Found(route, lengths, paths)
+
+
+class _Fans:
+    def __init__(self, question: Question) -> None:
+        self._question = question
+
+    @cached_property
+    def _prepared(self) -> tuple[Sides, Cuts, Array]:
+        sets = as_sets(self._question.edges, self._question.failure)
+        sides, cuts = prepare(self._question.edges, sets)
+        owner = np.zeros(len(sides.head), np.int64)
+        owner[cuts.members] = sets.owners
+        return sides, cuts, owner
+
+    def __call__(self, sources: list[int]) -> list[Fan]:
+        return list(map(self._fan, sources))
+
+    def _fan(self, source: int) -> Fan:
+        sides, cuts, owner = self._prepared
+        entry, (node, failure, length, parent) = list_detours(sides, cuts, source)
+        tree, reached = np.full(len(entry), -1), np.flatnonzero(entry >= 0)
+        tree[reached] = sides.tail[entry[reached]]
+        if self._question.failure == "edge":
+            lower_end = dict(zip(owner[entry[reached]].tolist(), reached.tolist(), strict=True))
+            failure = list(map(lower_end.__getitem__, failure))
+        return Fan(source, tree.tolist(), Listed(node, failure, _as_given(self._question.edges, length), parent))
 
 
 @sequential
@@ -78,20 +138,23 @@ class _Best(NamedTuple):
 
 
 class _Trees:
-    def __init__(self, edges: Edges, route: list[int], from_source: Searched, to_target: Searched) -> None:
-        self._edges, self._route, self._searched = edges, route, (from_source, to_target)
-        self._places = np.full(len(edges.labels), -1)
-        self._places[route] = np.arange(len(route))
+    def __init__(self, edges: Edges, route: list[int], from_source: Searched, to_target: Searched, gap: int) -> None:
+        self._edges, self._route, self._searched, self._gap = edges, route, (from_source, to_target), gap
+        self.places = np.full(len(edges.labels), -1)
+        self.places[route] = np.arange(len(route))
         self.out = self._side(from_source)
-        self.home = self._side(to_target) if edges.directed else _Side(to_target.distance, self.out.meets)
+        rejoins = self._side(to_target).meets if edges.directed else self.out.meets
+        if gap:
+            rejoins = np.where(rejoins > 0, rejoins - 1, rejoins)
+        self.home = _Side(to_target.distance, rejoins)
 
     def _side(self, tree: Searched) -> _Side:
-        _inherit(tree.order, tree.parent, meets := self._places.copy())
+        _inherit(tree.order, tree.parent, meets := self.places.copy())
         return _Side(tree.distance, meets)
 
     def lightest_crossings(self) -> _Best:
         """Give each edge of the route the lightest arc that leaves one tree before it and joins the other after."""
-        edges, out, home, hops = self._edges, self.out, self.home, len(self._route) - 1
+        edges, out, home, hops = self._edges, self.out, self.home, max(0, len(self._route) - 1 - self._gap)
         leaves = out.meets[edges.tails]
         crosses = (leaves >= 0) & (leaves < home.meets[edges.heads])
         _drop_route(arcs_of(edges), np.array(self._route), crosses)
@@ -156,10 +219,14 @@ def _first_cover(low: Array, high: Array, winner: Array) -> None:
 
 
 @sequential
-def _through_middles(forward: Arcs, backward: Arcs, out: _Side, home: _Side, none: Any, best: _Best) -> list[int]:
+def _through_middles(
+    forward: Arcs, backward: Arcs, out: _Side, home: _Side, places: Array, none: Any, best: _Best
+) -> list[int]:
     """Search each edge's middle. Return the detours that won, each from its end back to its start, and then -1."""
     n, detours, middle = len(out.meets), [-1], [0][:0]
-    arriving = sorted([(home.meets[v], v) for v in range(n) if 0 <= home.meets[v] < out.meets[v]], reverse=True)
+    arriving = sorted(
+        [(home.meets[v], v) for v in range(n) if 0 <= home.meets[v] < out.meets[v] and places[v] < 0], reverse=True
+    )
     settled_for, parent = [-1] * n, [-1] * n
     for edge in range(len(best.length)):
         while arriving and arriving[-1][0] == edge:
@@ -182,7 +249,7 @@ def _through_middles(forward: Arcs, backward: Arcs, out: _Side, home: _Side, non
                     total = length + (forward.weight[at] + home.distance[v])
                     if total < best.length[edge]:
                         best.length[edge], best.far[edge], last = total, v, u
-                elif home.meets[v] >= 0 and out.meets[v] > edge and settled_for[v] != edge:
+                elif home.meets[v] >= 0 and out.meets[v] > edge and settled_for[v] != edge and places[v] < 0:
                     heappush(heap, (length + forward.weight[at], v, u))
         if last >= 0:
             best.detour[edge] = len(detours)

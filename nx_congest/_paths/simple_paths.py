@@ -1,100 +1,97 @@
-"""Simple paths from the shortest on, each for two runs of replacement paths.
+"""Sequential simple paths from the shortest on, by postponed node classification (Al Zoobi, Coudert and Nisse).
 
-The paths not yet given fall into families. A family keeps the start of a known path
-and leaves it within a range of edges, so its best member is the best replacement path
-for those edges, in the graph without that start. Each such run is its own simulation.
+The paths not yet given fall into classes. A class keeps the start of a known path, and then takes
+any edge but some. It is queued at the length that the tree toward the target promises, which is
+a lower bound. Only if it reaches the front, and that way is not simple, is it searched.
 """
 
-import heapq
 import itertools
+import math
 from collections.abc import Iterator
-from dataclasses import replace
+from heapq import heappop, heappush
 from typing import Any, NamedTuple
 
-import networkx as nx
 import numpy as np
 
-from graphblas_backend.algorithms.algorithm import choose
-from graphblas_backend.algorithms.registry import PATHS
-from graphblas_backend.algorithms.request import Request
-from graphblas_backend.network import Network
-
 from .._graph.edges import Edges
-from .._graph.network import network_of
-from .._graph.snapshot import edges_of
-from .._runs.options import Options, read_options
-from .questions import Found, Solver
-from .simulated import network_solver
-
-_STEERED = "; one run of shortest_simple_paths, which is steered centrally between its runs, and that is not counted"
+from .._graph.search import Barred, arcs_of, climb, dijkstra, guided_search, no_distance, without_rounding
+from .questions import no_path
+from .sequential import primary_route
 
 
-def _solver(net: Network, options: Options) -> Solver:
-    return network_solver(net, options, Request(routes=True), _STEERED)
+class _Class(NamedTuple):
+    """Paths that share the first ``fork`` edges of ``path``, and go on by none of ``banned``.
+
+    Edges are positions. ``rest`` is the best way on if ``is_exact``, and else only its first edge.
+    """
+
+    path: list[int]
+    fork: int
+    banned: tuple[int, ...]
+    rest: list[int]
+    is_exact: bool
 
 
-class _Family(NamedTuple):
-    """Paths that begin with ``start``, go on to none of ``banned``, and leave the route before edge ``stop``."""
-
-    start: list[int]
-    banned: frozenset[int]
-    found: Found
-    stop: int
-
-
-def shortest_simple_paths(G: Any, source: Any, target: Any, weight: Any = None, **options: Any) -> Iterator[list[Any]]:
-    for role, node in (("source", source), ("target", target)):
-        if node not in G:
-            raise nx.NodeNotFound(f"{role} node {node} not in graph")
-    if options.get("epsilon") is not None:
-        raise ValueError("shortest_simple_paths orders paths by their exact lengths, so it takes no epsilon")
-    checked = replace(read_options(options, PATHS), epsilon=None)
-    edges = edges_of(G, weight, as_distances=True)
-    algorithm = choose(PATHS, checked.algorithm, network_of(edges), checked.request(routes=True))
-    return _enumerate(edges, replace(checked, algorithm=algorithm.name), edges.index[source], edges.index[target])
+def edge_paths(edges: Edges, source: int, target: int) -> Iterator[list[int]]:
+    """Yield the positions of each path's edges."""
+    with without_rounding():
+        from_source = dijkstra(arcs_of(edges), source)
+        if not from_source.distance[target] < no_distance(edges.weights):
+            raise no_path(edges, source, target)
+        path = edges.along(primary_route(edges, from_source, source, target))
+    yield path
+    queue, found = _Queue(edges, source, target), _Class(path, 0, (), path, True)
+    while next_best := queue.after(found):
+        found = next_best
+        yield found.path[: found.fork] + found.rest
 
 
-def _enumerate(edges: Edges, options: Options, source: int, target: int) -> Iterator[list[Any]]:
-    net, order = network_of(edges), itertools.count()
-    heap: list[tuple[Any, int, _Family, list[int]]] = []
+class _Queue:
+    @without_rounding()
+    def __init__(self, edges: Edges, source: int, target: int) -> None:
+        self._edges, self._source, self._target, self._arcs = edges, source, target, arcs_of(edges)
+        self._start, self._head, self._weight = (column.tolist() for column in self._arcs)
+        self._tree, none = dijkstra(arcs_of(edges, reverse=True), target), no_distance(edges.weights)
+        self._remaining = [length if length < none else math.inf for length in self._tree.distance.tolist()]
+        self._onward, at = self._tree.parent.tolist(), edges.simple
+        at = at[self._tree.parent[edges.tails[at]] == edges.heads[at]]
+        self._way = dict(zip(edges.tails[at].tolist(), at.tolist(), strict=True))
+        self._heap: list[tuple[Any, int, _Class]] = []
+        self._order = itertools.count()
 
-    def add(family: _Family) -> None:
-        found = family.found
-        if served := [edge for edge in found.paths if edge < family.stop]:
-            edge = min(served, key=lambda edge: (found.lengths[edge], edge))
-            steps = itertools.pairwise([*family.start, found.route[0]])
-            length = sum(edges.weights[edges.lightest(u, v) or 0] for u, v in steps) + found.lengths[edge]
-            heapq.heappush(heap, (length, next(order), family, found.paths[edge]))
+    @without_rounding()
+    def after(self, last: _Class) -> _Class | None:
+        """Split the class whose best path was just given, and return the best class of all."""
+        self._split(last.path[: last.fork] + last.rest, last.fork, last.banned)
+        while self._heap:
+            *_, best = heappop(self._heap)
+            if best.is_exact:
+                return best
+            start = self._nodes(best.path[: best.fork])
+            way = climb(self._onward, self._head[best.rest[0]])
+            if set(start).isdisjoint(way):
+                return best._replace(rest=best.rest + [self._way[node] for node in way[:-1]])
+            barred = Barred(np.array(start), np.array(best.banned))
+            if rest := guided_search(self._arcs, self._tree.distance, start[-1], self._target, barred):
+                length = sum(map(self._weight.__getitem__, best.path[: best.fork] + rest))
+                heappush(self._heap, (length, next(self._order), best._replace(rest=rest, is_exact=True)))
+        return None
 
-    def explore(start: list[int], banned: frozenset[int], route: list[int], stop: int) -> None:
-        if stop > 0:
-            found = _solver(_without(net, start, route[0], banned), options)(route[0], target, route)
-            assert found is not None
-            add(_Family(start, banned, found, stop))
+    def _nodes(self, path: list[int]) -> list[int]:
+        return [self._source, *map(self._head.__getitem__, path)]
 
-    first = _solver(net, options)(source, target, None)
-    if first is None:
-        raise nx.NetworkXNoPath(f"No path between {edges.labels[source]} and {edges.labels[target]}.")
-    yield edges.named(first.route)
-    add(_Family([], frozenset(), first, len(first.route) - 1))
-    while heap:
-        _, _, family, path = heapq.heappop(heap)
-        yield edges.named(family.start + path)
-        start, banned, (route, _, _), stop = family
-        fork = next(i for i in itertools.count() if path[i + 1] != route[i + 1])
-        add(family._replace(stop=fork))
-        explore(
-            start + route[:fork],
-            (frozenset() if fork else banned) | {route[fork + 1]},
-            path[fork:],
-            len(path) - fork - 1,
-        )
-        explore(start + route[: fork + 1], frozenset(), route[fork + 1 :], stop - fork - 1)
-
-
-def _without(net: Network, nodes: list[int], root: int, banned: frozenset[int]) -> Network:
-    tail, head, others = net.arcs.tail, net.arcs.head, list(banned)
-    gone = np.isin(tail, nodes) | np.isin(head, nodes) | ((tail == root) & np.isin(head, others))
-    if not net.directed:
-        gone |= (head == root) & np.isin(tail, others)
-    return Network(net.labels, tail[~gone], head[~gone], net.arcs.weight[~gone], directed=net.directed)
+    def _split(self, path: list[int], fork: int, banned: tuple[int, ...]) -> None:
+        head, weight, remaining, seen, length = self._head, self._weight, self._remaining, set(), 0
+        for index, (node, taken) in enumerate(zip(self._nodes(path), path, strict=False)):
+            seen.add(node)
+            if index >= fork:
+                banned, best, first = (*banned, taken) if index == fork else (taken,), math.inf, -1
+                for at in range(self._start[node], self._start[node + 1]):
+                    is_open = head[at] not in seen and at not in banned and remaining[head[at]] < best
+                    if is_open and (through := weight[at] + remaining[head[at]]) < best:
+                        best, first = through, at
+                if first >= 0:
+                    heappush(
+                        self._heap, (length + best, next(self._order), _Class(path, index, banned, [first], False))
+                    )
+            length += weight[taken]

@@ -6,6 +6,7 @@ from typing import Any
 # Importing a question lists its functions.
 from .. import _distances  # noqa: F401
 from .._cycles import functions as _cycles  # noqa: F401
+from .._failures import functions as _failures  # noqa: F401
 from .._paths import functions as _paths  # noqa: F401
 from .._runs.defaults import DEFAULTS
 from .._runs.dispatch import HOMES, NEW_FUNCTIONS, join

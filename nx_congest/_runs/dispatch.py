@@ -25,6 +25,12 @@ _PASSAGES = {
         The edge attribute, which is 1 where it is missing; a function of
         ``(u, v, data)``, whose ``None`` hides the edge; or ``None`` to count edges.
         An infinite weight is an unusable edge.""",
+    "failure": """failure : "edge", "node" or dict, optional (default="edge")
+        What fails: one edge; one node with its edges; or all edges of one group, given as
+        ``{name: edges}``. Groups may overlap. An undirected edge may be named either way
+        round, and in a multigraph ``(u, v)`` means all its parallel edges.""",
+    "as_edges": """as_edges : bool, optional (default=False)
+        Give a path or cycle as its edges in travel order: ``(u, v)``, or ``(u, v, key)`` in a multigraph.""",
     "backend": """backend : str, optional
         ``"congest"`` runs on the simulator. Without it, a sequential algorithm runs.
     **backend_kwargs

@@ -14,9 +14,9 @@ from typing import Any
 
 import networkx as nx
 
-Jobs = dict[int, Callable[[nx.Graph], Any]]
-Work = list[tuple[nx.Graph, Jobs]]
-"""Graphs, each with its numbered jobs."""
+Jobs = dict[int, Callable[[Any], Any]]
+Work = list[tuple[Any, Jobs]]
+"""Graphs, of NetworkX or as arrays, each with its numbered jobs."""
 
 
 def spread(work: Work, executor: Any, results: dict[int, Any]) -> Generator[None, None, None]:
@@ -30,6 +30,8 @@ def spread(work: Work, executor: Any, results: dict[int, Any]) -> Generator[None
                 results[number] = job(G)
                 yield
         return
+    if not hasattr(executor, "submit"):
+        raise TypeError(f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}")
     distributed = sys.modules.get("distributed")
     is_dask = distributed is not None and isinstance(executor, distributed.Client)
     # An executor of another kind may share nothing with this machine, so the graph travels with its one task.
@@ -67,7 +69,7 @@ def spread(work: Work, executor: Any, results: dict[int, Any]) -> Generator[None
 
 
 def _shipping(
-    executor: Any, is_dask: bool, G: nx.Graph, cleanup: ExitStack
+    executor: Any, is_dask: bool, G: Any, cleanup: ExitStack
 ) -> tuple[Callable[[Jobs], Any], Callable[[Any], Any]]:
     """Send a graph ahead where possible. Return how to submit jobs on it, and how to read their results."""
     if isinstance(executor, futures.ThreadPoolExecutor):
@@ -98,9 +100,9 @@ def _as_completed(pending: Iterable[futures.Future[Any]]) -> Iterable[futures.Fu
 class _Courier:
     """Pickles values with a graph's labels by position, since a copy of a plain object does not equal it."""
 
-    def __init__(self, graph: nx.Graph) -> None:
-        self.graph, self._labels = graph, list(graph)
-        if graph.is_multigraph():
+    def __init__(self, graph: Any) -> None:
+        self.graph, self._labels = graph, list(graph) if isinstance(graph, nx.Graph) else []
+        if self._labels and graph.is_multigraph():
             self._labels += [key for *_, key in graph.edges(keys=True)]
         self._position = {(type(label), label): at for at, label in enumerate(self._labels) if not _is_plain(label)}
         self._kinds = {kind for kind, _ in self._position}
@@ -128,7 +130,7 @@ def _is_plain(label: Any) -> bool:
     return type(label) in (int, str, float, bool, bytes, type(None))
 
 
-def _perform(jobs: Jobs, G: nx.Graph) -> dict[int, Any]:
+def _perform(jobs: Jobs, G: Any) -> dict[int, Any]:
     return {number: job(G) for number, job in jobs.items()}
 
 

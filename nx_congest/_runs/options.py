@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -31,8 +31,8 @@ class Options:
     max_memory: float
     progress: bool | None
 
-    def request(self, *, routes: bool = False, only_best: bool = False) -> Request:
-        return Request(routes, only_best, self.apsp, self.epsilon, self.prune)
+    def request(self, question: Request | None = None) -> Request:
+        return replace(question or Request(), apsp=self.apsp, epsilon=self.epsilon, prune=self.prune)
 
 
 def with_defaults(given: dict[str, Any]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The progress bar of a run."""
+"""Progress bars."""
 
 import sys
 import time
@@ -9,14 +9,14 @@ from typing import Any
 _PATIENCE, _REFRESH = 2.0, 0.1  # Seconds.
 
 
-def someone_is_watching() -> bool:
+def _someone_is_watching() -> bool:
     return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
 
 
 @contextmanager
 def progress_bar(wanted: bool | None) -> Iterator[Callable[[str, int], None] | None]:
     """Yield a function to call with each phase and round. By default the bar waits for a long run."""
-    if not (someone_is_watching() if wanted is None else wanted):
+    if not (_someone_is_watching() if wanted is None else wanted):
         yield None
         return
     bar: Any = None
@@ -38,3 +38,15 @@ def progress_bar(wanted: bool | None) -> Iterator[Callable[[str, int], None] | N
     finally:
         if bar is not None:
             bar.close()
+
+
+@contextmanager
+def counting_bar(wanted: bool | None, total: int, unit: str) -> Iterator[Callable[[int], None]]:
+    """Yield a function to call with the number of things done."""
+    if not (_someone_is_watching() if wanted is None else wanted):
+        yield lambda done: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=total, unit=unit, delay=0 if wanted else _PATIENCE, leave=False) as bar:
+        yield lambda done: bar.update(done - bar.n)

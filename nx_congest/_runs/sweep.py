@@ -17,7 +17,7 @@ from .defaults import DEFAULTS
 from .dispatch import HOMES
 from .executors import Work, spread
 from .options import integer_seed, one_of, read_options, with_defaults
-from .progress import someone_is_watching
+from .progress import counting_bar
 from .recording import apart, recorders
 from .report import Report
 
@@ -64,7 +64,7 @@ def sweep(
     ----------
     function : function or str
         Any function of the backend, such as ``nx.replacement_path_lengths``, except
-        ``shortest_simple_paths``, whose answer need not end.
+        those that list simple paths, whose answer need not end.
     graphs : dict, list or graph
         The rows name a graph by its key or position.
     pairs : list or dict, optional
@@ -105,7 +105,7 @@ def sweep(
     [('ring', 'bounded', 9), ('ring', 'all_pairs', 9)]
     """
     name = function if isinstance(function, str) else getattr(function, "__name__", repr(function))
-    if name not in (valid := [name for name in HOMES if name != "shortest_simple_paths"]):
+    if name not in (valid := [name for name in HOMES if not name.startswith("shortest_simple")]):
         raise ValueError(f"function must be one of {', '.join(valid)}, not {name!r}")
     for option in keywords.keys() & _AXES.keys():
         raise TypeError(f"give {option} as a list, with {_AXES[option]}=[...]")
@@ -156,15 +156,11 @@ def _check_keywords(name: str, common: dict[str, Any], settings: list[dict[str, 
 
 
 def _collect(work: Work, executor: Any, total: int, progress: bool | None) -> dict[int, Row]:
-    from tqdm import tqdm
-
     finished: dict[int, Any] = {}
-    hidden = not (someone_is_watching() if progress is None else progress)
-    bar = tqdm(total=total, unit="run", disable=hidden, delay=0 if progress else 2, leave=False)
-    with bar, closing(spread(work, executor, finished)) as steps:
+    with counting_bar(progress, total, "run") as advance, closing(spread(work, executor, finished)) as steps:
         try:
             for _ in steps:
-                bar.update(len(finished) - bar.n)
+                advance(len(finished))
         except KeyboardInterrupt:
             steps.close()
             warnings.warn(f"the sweep was interrupted after {len(finished)} of {total} runs", stacklevel=3)

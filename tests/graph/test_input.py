@@ -187,7 +187,7 @@ def test_bad_option(options, error, cause):
 @pytest.mark.parametrize(
     ("function", "kind", "algorithm", "cause"),
     [
-        (nx.shortest_cycles, nx.Graph, "bounded", "for the minimum.*'auto', 'all_pairs'$"),
+        (nx.shortest_cycles, nx.Graph, "bounded", "for the minimum.*'auto', 'all_pairs', 'nearby'$"),
         (nx.minimum_weight_cycle, nx.DiGraph, "sampled", "undirected"),
         (nx.minimum_weight_cycle, nx.Graph, "sampled", "epsilon"),
         (nx.replacement_paths, nx.Graph, "auxiliary_graph", "a directed graph"),
@@ -212,7 +212,7 @@ def test_round_limit_is_exact(termination, function, ends):
 
 def test_all_pairs_are_refused_before_the_memory_is_taken():
     with pytest.raises(MemoryError, match="for 8100000000 distances"):
-        nx.shortest_cycle_lengths(grid(300), backend="congest", max_memory=2**34, max_rounds=0)
+        nx.shortest_cycle_lengths(grid(300), backend="congest", algorithm="all_pairs", max_memory=2**34, max_rounds=0)
 
 
 def test_small_components_need_little_memory():

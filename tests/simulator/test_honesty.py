@@ -7,6 +7,7 @@ import pytest
 from cases import CASES, call, every_case
 
 import nx_congest
+from graphblas_backend.algorithms.failures import impact
 from graphblas_backend.algorithms.paths import trees
 from graphblas_backend.engine import Simulation
 from graphblas_backend.protocols import casts, opening
@@ -14,6 +15,11 @@ from graphblas_backend.protocols.lightest import Lightest
 from graphblas_backend.protocols.tree import Tree
 
 TRIALS = 8
+
+
+@pytest.fixture(autouse=True)
+def _several_batches(monkeypatch):
+    monkeypatch.setattr(impact, "batch_size", lambda n: 6)
 
 
 def check(name, G, options, **more):

@@ -12,7 +12,7 @@ from ...protocols.lightest import Lightest, Offers
 from ...protocols.many_sources import ManySources, many_sources_guarantee
 from ...protocols.tree import Tree, spanning_tree
 from ...state.labels import Labels
-from ..algorithm import algorithm, always
+from ..algorithm import PLAIN_SEARCH, algorithm, always
 from ..request import Request
 from .answers import Champion, Cycle, build_cycles
 
@@ -30,7 +30,9 @@ def _guarantee(net: Network, request: Request) -> str:
     return many_sources_guarantee(net, request.filtered) + request.tables
 
 
-@algorithm(guarantee=_guarantee, automatic=always, randomised=lambda _, request: request.filtered)
+@algorithm(
+    guarantee=_guarantee, needs=(PLAIN_SEARCH,), automatic=always, randomised=lambda _, request: request.filtered
+)
 def all_pairs(sim: Simulation, request: Request) -> list[Cycle]:
     if request.only_best:
         tree, labels, found, _ = _candidates(sim, request)
@@ -40,6 +42,7 @@ def all_pairs(sim: Simulation, request: Request) -> list[Cycle]:
     lengths, won, labels, tree = cycles_through(sim, request)
     cycles = {}
     if request.routes:
+        won = won if request.through is None else won.take(request.through[won.key])
         tables = build_cycles(sim, tree, won, labels, sim.net.id)
         cycles = {node: tables.walk(node, node, NOBODY) for node in won.key.tolist()}
     return [Cycle(length, cycles.get(node)) for node, length in enumerate(lengths.tolist())]
@@ -74,7 +77,7 @@ def _candidates(sim: Simulation, request: Request) -> tuple[Tree, Labels, Closin
         sim, sim.backward, nodes, apsp=request.apsp, parents=request.routes or not net.directed,
         first_hops=first_hops, bytes_per_label=120 if first_hops else 8,
     )  # fmt: skip
-    tree, local = spanning_tree(sim), local_cycles(net, nodes)
+    tree, local = spanning_tree(sim), local_cycles(net, nodes, request.min_edges)
     labels = distances.run(tree)
     if net.directed:
         return tree, labels, closing_arcs(sim, tree, net.arcs, labels, nodes, net.id, net.distance).join(local), None

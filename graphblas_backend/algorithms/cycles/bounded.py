@@ -13,7 +13,7 @@ from ...protocols.peeling import Core, peel
 from ...protocols.search import Search
 from ...protocols.tree import Tree, spanning_tree
 from ...state.labels import Labels
-from ..algorithm import ONLY_BEST, algorithm
+from ..algorithm import ONLY_BEST, PLAIN_SEARCH, algorithm
 from ..request import Request
 from .answers import Champion, Cycle
 from .precedence import precedence
@@ -25,17 +25,17 @@ def _guarantee(net: Network, request: Request) -> str:
     return f"exact; {'O(n·g)' if net.unweighted else 'O(n²)'} rounds at worst for each doubling of the radius"
 
 
-@algorithm(guarantee=_guarantee, needs=(ONLY_BEST,), automatic=lambda _, request: not request.filtered)
+@algorithm(guarantee=_guarantee, needs=(ONLY_BEST, PLAIN_SEARCH), automatic=lambda _, request: not request.filtered)
 def bounded(sim: Simulation, request: Request) -> list[Cycle]:
     net, tree, champion = sim.net, spanning_tree(sim), Champion(sim, routes=request.routes)
     if net.lightest == 0:
         # No radius would confine a search among zero weights, so there it counts hops.
-        _double(sim, tree, champion, net.arcs.where(net.arcs.weight == 0).weighted(1), weightless=True)
-    _double(sim, tree.only(champion.length > 0), champion, net.arcs, weightless=False)
+        _double(sim, tree, champion, net.arcs.where(net.arcs.weight == 0).weighted(1), request, weightless=True)
+    _double(sim, tree.only(champion.length > 0), champion, net.arcs, request, weightless=False)
     return champion.read()
 
 
-def _double(sim: Simulation, tree: Tree, champion: Champion, arcs: Arcs, *, weightless: bool) -> None:
+def _double(sim: Simulation, tree: Tree, champion: Champion, arcs: Arcs, request: Request, *, weightless: bool) -> None:
     """Double the radius until the lightest cycle found lies within it, which proves it the lightest."""
     net, (keys, key) = sim.net, precedence(sim.net)
     distance, longest = (
@@ -43,8 +43,8 @@ def _double(sim: Simulation, tree: Tree, champion: Champion, arcs: Arcs, *, weig
         if weightless
         else (net.distance, net.longest / 2 if net.distance.is_float else net.longest)
     )
-    core, local, none = peel(sim, tree, arcs), local_cycles(net, keys), infinity(arcs.weight)
-    guess = _lower_bound(core, longest)
+    core, local, none = peel(sim, tree, arcs), local_cycles(net, keys, request.min_edges), infinity(arcs.weight)
+    guess = core.first_radius(longest)
     if not weightless:
         guess[local.node] = np.minimum(guess[local.node], local.length)
     radius = agree(sim, "first radius", tree, "min", distance, guess, none)
@@ -64,22 +64,6 @@ def _double(sim: Simulation, tree: Tree, champion: Champion, arcs: Arcs, *, weig
 
 def _within(core: Core, radius: Array) -> Core:
     return core.where(lambda own: own.weight <= radius[own.tail])
-
-
-def _lower_bound(core: Core, longest: float) -> Array:
-    """Return each node's idea of a first radius: its two lightest edges, if it is a junction.
-
-    A core without junctions is made of rings, and is best searched in one go.
-    """
-    out, net, first = core.out, core.out.net, core.out.lightest_out()
-    ways = np.bincount(out.tail, minlength=net.n) + np.bincount(core.into.tail, minlength=net.n)
-    if net.directed:
-        second = core.into.lightest_out()
-    else:
-        ties = np.bincount(out.tail[out.weight == first[out.tail]], minlength=net.n)
-        second = np.where(ties > 1, first, out.where(out.weight > first[out.tail]).lightest_out())
-    is_junction = (ways > (2 if net.directed else 4)) & (first + second > 0)
-    return np.where(ways == 0, first, np.where(is_junction, first + second, longest))
 
 
 def _cycles_within(

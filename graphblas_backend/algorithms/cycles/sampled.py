@@ -59,7 +59,9 @@ def sampled(sim: Simulation, request: Request) -> list[Cycle]:
     if not net.unweighted and not rounding_pays(net, hops, epsilon / 2):
         return bounded.run(sim, request)
     tree, champion = spanning_tree(sim), Champion(sim, routes=request.routes)
-    champion.consider(tree, local_cycles(net, np.arange(net.n)), Labels(sim, np.int64, parents=True), net.id)
+    champion.consider(
+        tree, local_cycles(net, net.nodes, request.min_edges), Labels(sim, np.int64, parents=True), net.id
+    )
     if net.unweighted:
         _within_two(
             sim, tree, champion, net.arcs.weighted(1), net.n, lambda hops: (hops * net.heaviest).astype(net.dtype)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import NOBODY, Array
+from ...arrays import NEVER, NOBODY, Array
 from ...engine import Simulation
 from ...protocols.lightest import Lightest, Offers
 from ...protocols.next_hops import NextHops
@@ -25,13 +25,15 @@ class Lengths(NamedTuple):
 class Replacements:
     """The lengths, and tables for the ``edges`` that have a route.
 
-    Past the failed edge, a node of the route just follows it, and needs no entry.
+    Past the failed edge, a node of the route just follows it, and needs no entry. For ``groups``, the
+    tables lead all the way, under the numbers of the groups, which are in the order of the lengths.
     """
 
     route: Route
     lengths: Lengths
     edges: Array = field(default_factory=NOBODY.copy)
     tables: NextHops | None = None
+    groups: Array | None = None
 
     def declared(self, sim: Simulation) -> "Replacements":
         sim.answer("lengths", *self.lengths)
@@ -42,7 +44,12 @@ class Replacements:
     def path(self, edge: int) -> Array:
         assert self.tables is not None
         route = self.route
-        walk = self.tables.walk(route.ends.source, edge, route.index)
+        if self.groups is None:
+            walk = self.tables.walk(route.ends.source, edge, route.index)
+        else:
+            walk = self.tables.walk(
+                route.ends.source, self.groups[edge], np.where(route.index == route.hops, NEVER, -1)
+            )
         return np.append(walk, route.nodes[route.index[walk[-1]] + 1 :])
 
 
@@ -62,7 +69,7 @@ class Contest:
     """Brings the source the lightest offer for each edge, or the lightest of all."""
 
     def __init__(self, sim: Simulation, tree: Tree, route: Route, offers: Offers, request: Request) -> None:
-        self._tree, self._offers, self._only_best, slots = tree, offers, request.only_best, route.hops
+        self._tree, self._offers, self._only_best, slots = tree, offers, request.only_best, route.hops - request.gap
         if request.only_best:
             offers, slots = (
                 Offers(offers.node, np.zeros_like(offers.low), 1 * (offers.low < offers.high), offers.length),

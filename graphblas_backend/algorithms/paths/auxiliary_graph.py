@@ -1,6 +1,7 @@
 """Directed replacement paths, as one search with a source for each edge of the route.
 
-Source j may leave the route at or before edge j, and must rejoin it after.
+Source j may leave the route at or before edge j, and must rejoin it after. If the node after
+that edge fails, it must rejoin one node later.
 """
 
 import numpy as np
@@ -17,7 +18,7 @@ from ...protocols.relay import relay
 from ...protocols.search import Search
 from ...protocols.tree import Tree
 from ...state.labels import Labels
-from ..algorithm import DIRECTED, algorithm, always
+from ..algorithm import DIRECTED, NO_GROUPS, algorithm, always
 from ..request import Request
 from .answers import Contest, Lengths, Replacements, choose_held, trace_prefixes
 from .bypasses import Ways, trace_bypasses
@@ -28,17 +29,22 @@ from .trees import Trees, in_order, rejoining_points
 _BYTES_PER_PAIR = 96
 
 
+def _is_filtered(net: Network, request: Request) -> bool:
+    return request.filtered and not request.gap
+
+
 def _guarantee(net: Network, request: Request) -> str:
-    if request.filtered:
+    if _is_filtered(net, request):
         return many_sources_guarantee(net, filtered=True) + request.tables
-    if request.prune:
+    if request.prune or request.gap:
         return f"exact; {'O(h·H + D)' if net.unweighted else 'O(h·n)'} rounds, pruned{request.tables}"
     return f"exact; {'O(H + h + D)' if net.unweighted else 'O(h·H + D)'} rounds, unpruned{request.tables}"
 
 
-@algorithm(guarantee=_guarantee, needs=(DIRECTED,), automatic=always, randomised=lambda _, request: request.filtered)
+@algorithm(guarantee=_guarantee, needs=(DIRECTED, NO_GROUPS), automatic=always, randomised=_is_filtered)
 def auxiliary_graph(sim: Simulation, ends: Ends, request: Request) -> Replacements | None:
-    return (_pruned if request.prune and not request.filtered else _in_full)(sim, ends, request)
+    is_pruned = request.gap or (request.prune and not request.filtered)  # The paper's graph is for edges alone.
+    return (_pruned if is_pruned else _in_full)(sim, ends, request)
 
 
 @from_both_trees
@@ -50,7 +56,7 @@ def _pruned(sim: Simulation, trees: Trees, request: Request) -> Replacements:
     """
     n, leaves, (distance, parent) = sim.net.n, trees.leaves, trees.from_source
     rejoins, heard = rejoining_points(sim, "rejoining points", trees, trees.to_target.parent, trees.most_edges + 1)
-    labels = _search_between(sim, trees, rejoins, request)
+    labels, heard = _search_between(sim, trees, rejoins, request), heard._replace(meets=heard.meets - request.gap)
     nodes, edges, slots = labels.entries()
     start = offsets(nodes, n)
     earliest = np.where(start[1:] > start[:-1], 0, np.where(leaves >= 0, leaves, n))
@@ -75,7 +81,9 @@ def _pruned(sim: Simulation, trees: Trees, request: Request) -> Replacements:
 
 def _search_between(sim: Simulation, trees: Trees, rejoins: Array, request: Request) -> Labels:
     net, heard = sim.net, trees.heard
-    low, high = rejoins, np.where(rejoins >= 0, trees.leaves, -1)
+    is_between = (rejoins >= 0) & (trees.route.index < 0)
+    low = np.maximum(rejoins - request.gap, 0)
+    high = np.where(is_between, np.minimum(trees.leaves, trees.route.hops - request.gap), -1)
     entering = in_order(heard, np.maximum(heard.meets, low[heard.receiver]) < high[heard.receiver], net.n)
     first, stop = np.maximum(entering.meets, low[entering.receiver]), high[entering.receiver]
     sim.memory.expect(_BYTES_PER_PAIR * (stop - first).sum(), "pairs of a label and an arc")

@@ -9,7 +9,7 @@ from ...activity import Activity
 from ...arrays import NEVER, Array, raw
 from ...engine import Simulation
 from ...formats import UNUSED, Format
-from ...kernels import as_bits, as_float, record, records, state
+from ...kernels import raw_sum, record, records, state
 from ...mail import Mail
 from ...network import find_link
 from ...protocols.casts import Broadcast
@@ -74,7 +74,7 @@ class _BackSearch(NamedTuple):
         return True
 
     def plus(self, first: int, second: int) -> int:
-        return as_bits(as_float(first) + as_float(second)) if self.is_float else first + second
+        return raw_sum(first, second, self.is_float)
 
     def alarm(self, round: int) -> int:
         return NEVER

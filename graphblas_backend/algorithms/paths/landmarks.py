@@ -22,7 +22,7 @@ from ...protocols.search import Search
 from ...protocols.tree import Tree
 from ...protocols.waves import Wave
 from ...state.labels import Labels
-from ..algorithm import Need, algorithm, always
+from ..algorithm import EDGES, Need, algorithm, always
 from ..request import Request
 from .answers import Lengths, Replacements, choose_held, trace_prefixes
 from .route import Route
@@ -74,7 +74,7 @@ def _guarantee(net: Network, request: Request) -> str:
 
 @algorithm(
     guarantee=_guarantee,
-    needs=(Need("a directed, unweighted graph", lambda net, _: net.directed and net.unweighted),),
+    needs=(Need("a directed, unweighted graph", lambda net, _: net.directed and net.unweighted), EDGES),
     randomised=always,
 )
 @from_the_route()

@@ -1,4 +1,4 @@
-"""The baseline: one single-source search for each edge of the route."""
+"""The baseline: one single-source search for each edge or inner node of the route."""
 
 import numpy as np
 
@@ -9,26 +9,34 @@ from ...protocols.next_hops import NextHops, Pointer
 from ...protocols.pacing import may_pay
 from ...protocols.single_source import single_source
 from ...protocols.tree import Tree
-from ..algorithm import algorithm
+from ..algorithm import NO_GROUPS, algorithm
 from ..request import Request
 from .answers import Lengths, Replacements
 from .route import Route
 from .solve import from_the_route
 
 
-@algorithm(guarantee=lambda _, request: f"exact; O(h·(H + D)) rounds{request.tables}")
+@algorithm(guarantee=lambda _, request: f"exact; O(h·(H + D)) rounds{request.tables}", needs=(NO_GROUPS,))
 @from_the_route(paced=True)
 def repeated_sssp(sim: Simulation, tree: Tree, route: Route, request: Request) -> Replacements:
     """Search toward the target, so that the source gets the length and parents are next hops."""
     source, target = np.array([route.ends.source]), np.array([route.ends.target])
-    lengths, tables, paced = sim.net.no_distances(route.hops), NextHops(sim), request.prune and may_pay(sim.net)
-    for edge in range(route.hops):
-        channel, name = Channel.along(route.other_arcs(reverse=True, edge=edge)), f"without edge {edge}"
+    lengths, tables, paced = (
+        sim.net.no_distances(route.hops - request.gap),
+        NextHops(sim),
+        request.prune and may_pay(sim.net),
+    )
+    for edge in range(len(lengths)):
+        if request.gap:  # The failed node stays silent.
+            arcs = sim.net.reversed_arcs.where(route.index[sim.net.reversed_arcs.tail] != edge + 1)
+        else:
+            arcs = route.other_arcs(reverse=True, edge=edge)
+        channel, name = Channel.along(arcs), f"without {request.failure} {edge + request.gap}"
         distance, parent = single_source(sim, name, tree, channel, target, parents=request.routes, paced=paced)
         lengths[edge] = distance[route.ends.source]
         if request.routes:
             tables.trace(f"tables: edge {edge}", tree, source, np.array([edge]), _along(parent), backward=False, rank=0)
-    edges = np.array([lengths.argmin()]) if request.only_best else np.arange(route.hops)
+    edges = np.array([lengths.argmin()]) if request.only_best else np.arange(len(lengths))
     held, served = Lengths(source.repeat(len(edges)), lengths[edges]), edges[lengths[edges] < sim.net.infinity]
     return Replacements(route, held, served, tables) if request.routes else Replacements(route, held)
 

@@ -19,7 +19,7 @@ from ...protocols.relay import Trail, gather
 from ...protocols.scaling import TOO_FINE, lightest_positive, rounding_pays, scales
 from ...protocols.tree import Tree
 from ...state.labels import Labels
-from ..algorithm import DIRECTED, UNWEIGHTED_OR_EPSILON, algorithm, always
+from ..algorithm import DIRECTED, EDGES, UNWEIGHTED_OR_EPSILON, algorithm, always
 from ..request import Request
 from .answers import Contest, Replacements, trace_prefixes
 from .route import Route
@@ -56,7 +56,7 @@ def _guarantee(net: Network, request: Request) -> str:
 
 @algorithm(
     guarantee=_guarantee,
-    needs=(DIRECTED, UNWEIGHTED_OR_EPSILON),
+    needs=(DIRECTED, UNWEIGHTED_OR_EPSILON, EDGES),
     automatic=lambda net, _: not net.unweighted,
     randomised=always,
 )

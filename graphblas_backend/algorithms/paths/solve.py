@@ -38,7 +38,7 @@ def from_the_route(
                 )
                 chosen = search_back(sim, tree, found.distance, ends[:2], most_edges, suffixes=True)
                 route = mark_route(sim, tree, ends, chosen)
-            if route is None or not route.hops:
+            if route is None or route.hops <= request.gap:
                 return nothing_to_replace(route, request) if route else None
             return algorithm(sim, tree, route, request).declared(sim)
 
@@ -53,7 +53,7 @@ def from_both_trees(algorithm: Callable[[Simulation, Trees, Request], Replacemen
     @wraps(algorithm)
     def solve(sim: Simulation, ends: Ends, request: Request) -> Replacements | None:
         trees = grow_trees(sim, ends, request)
-        if trees is None or not trees.route.hops:
+        if trees is None or trees.route.hops <= request.gap:
             return nothing_to_replace(trees.route, request) if trees else None
         return algorithm(sim, trees, request).declared(sim)
 

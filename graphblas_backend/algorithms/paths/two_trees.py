@@ -10,10 +10,11 @@ from ...engine import Simulation
 from ...network import Network
 from ...protocols.inheritance import Heard
 from ...protocols.lightest import Offers
-from ..algorithm import UNDIRECTED, algorithm, always
+from ..algorithm import NO_GROUPS, UNDIRECTED, algorithm, always
 from ..request import Request
 from .answers import Contest, Replacements
 from .bypasses import Ways, trace_bypasses
+from .sides import from_the_side
 from .solve import from_both_trees
 from .trees import Trees, in_order, rejoining_points
 
@@ -27,13 +28,17 @@ class Bypasses(NamedTuple):
 
 
 def _guarantee(net: Network, request: Request) -> str:
+    if request.gap:
+        return f"exact; O(H + h + D) rounds, where H also counts the edges of the backups{request.tables}"
     rounds = "O(D)" if net.unweighted else "O(H + D)" if request.only_best else "O(H + h + D)"
     return f"exact; {rounds} rounds{request.tables}"
 
 
-@algorithm(guarantee=_guarantee, needs=(UNDIRECTED,), automatic=always)
+@algorithm(guarantee=_guarantee, needs=(UNDIRECTED, NO_GROUPS), automatic=always)
 @from_both_trees
 def two_trees(sim: Simulation, trees: Trees, request: Request) -> Replacements:
+    if request.gap:
+        return _around_nodes(sim, trees, request)
     contest, arcs, onward = lightest_bypasses(sim, trees, request)
     if not request.routes:
         return Replacements(trees.route, contest.lengths)
@@ -52,6 +57,29 @@ def lightest_bypasses(sim: Simulation, trees: Trees, request: Request) -> Bypass
     return Bypasses(Contest(sim, trees.tree, trees.route, offers, request), arcs, onward)
 
 
+def _around_nodes(sim: Simulation, trees: Trees, request: Request) -> Replacements:
+    """An edge off the route also replaces the nodes strictly between those points.
+
+    It may replace the node at its near end's point too, if a way from the side reaches that end.
+    """
+    heard, leaves, onward = trees.heard, trees.leaves, trees.to_target.parent
+    if request.routes and not _every_edge_counts(sim.net, given=trees.route.ends.path is not None):
+        onward = _straight_on(sim, trees)
+    side, own = from_the_side(sim, trees), leaves[heard.receiver]
+    near, far, joins, rest = in_order(heard, (own >= 0) & (own < heard.meets), sim.net.n)
+    plain = Offers(near, leaves[near], joins - 1, trees.from_source.distance[near] + rest)
+    sideways = Offers(near, leaves[near] - 1, leaves[near], side.distance[near] + rest)
+    offers = Offers(*map(np.concatenate, zip(plain, sideways, strict=True)))
+    contest = Contest(sim, trees.tree, trees.route, offers, request)
+    if not request.routes:
+        return Replacements(trees.route, contest.lengths)
+
+    def back(at: Array, failures: Array) -> Array:
+        return np.where(leaves[at] <= failures, trees.from_source.parent[at], side.parent[at])
+
+    return trace_bypasses(sim, trees, contest, Ways(np.append(far, far), back, onward))
+
+
 def _every_edge_counts(net: Network, *, given: bool) -> bool:
     """Say whether a detour along any edge is surely longer, rounding and all. Then every lightest bypass is simple."""
     if not net.distance.is_float:
@@ -60,14 +88,16 @@ def _every_edge_counts(net: Network, *, given: bool) -> bool:
     return not given and net.lightest > 4 * net.n**2 * sys.float_info.epsilon * net.heaviest
 
 
-def _without_turning_back(sim: Simulation, trees: Trees) -> tuple[Heard, Array]:
-    """Choose ways to the target that make every bypass a simple path.
+def _straight_on(sim: Simulation, trees: Trees) -> Array:
+    """Return ways to the target that join the route no earlier than their nodes leave it.
 
-    With zero weights, a node's way to the target can join the route before the point
-    where the node left it. Its way back to that point is then as short, so it takes
-    that. A node then tells its neighbours the earliest leaving point on its way.
+    With zero weights, a node's way can join before that point. Its way back to the point is then as short.
     """
-    onward = trees.to_target.parent
-    rejoins, _ = rejoining_points(sim, "rejoining points", trees, onward, trees.most_edges + 1)
-    onward = np.where(rejoins < trees.leaves, trees.from_source.parent, onward)
+    rejoins, _ = rejoining_points(sim, "rejoining points", trees, trees.to_target.parent, trees.most_edges + 1)
+    return np.where(rejoins < trees.leaves, trees.from_source.parent, trees.to_target.parent)
+
+
+def _without_turning_back(sim: Simulation, trees: Trees) -> tuple[Heard, Array]:
+    """Make every bypass a simple path: a node tells its neighbours the earliest leaving point on its way."""
+    onward = _straight_on(sim, trees)
     return rejoining_points(sim, "earliest leaving points", trees, onward, sim.net.n, trees.leaves)[1], onward

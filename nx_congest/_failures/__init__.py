@@ -1,0 +1,1 @@
+"""Which failure hurts most."""

@@ -1,0 +1,258 @@
+"""Sequential distances from a source under every failure that cuts its shortest-path tree.
+
+Only the subtrees below the failed edges change. They are entered from the rest of the tree and
+searched alone, so the work is the sum of their sizes.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphblas_backend.arrays import Array, offsets
+from graphblas_backend.kernels import state
+
+from .edges import Edges
+from .failures import EdgeSets
+from .heap import NodeHeap, node_heap
+from .search import no_distance, sequential, without_rounding
+
+
+@state
+class Sides(NamedTuple):
+    """The edges by tail, head and weight, and again by head. ``place`` says where the latter are among the former."""
+
+    start: Array
+    tail: Array
+    head: Array
+    weight: Array
+    into: Array
+    place: Array
+    into_tail: Array
+    into_weight: Array
+
+
+@state
+class Cuts(NamedTuple):
+    """The edges of failure f are ``members[start[f] : start[f+1]]``, by their places in the ``Sides``."""
+
+    start: Array
+    members: Array
+
+
+class Wanted(NamedTuple):
+    """The demands of ``sources[i]`` are at ``start[i] .. start[i+1]-1``. Without any, each pair has 1."""
+
+    sources: Array
+    start: Array
+    target: Array
+    amount: Array
+
+
+class Totals(NamedTuple):
+    cut_off: Array
+    added: Array
+    worst: Array
+
+
+class Listed(NamedTuple):
+    """If ``failure`` happens, ``node`` is at ``length``, by way of ``parent``."""
+
+    node: Any
+    failure: Any
+    length: Any
+    parent: Any
+
+
+def prepare(edges: Edges, failures: EdgeSets) -> tuple[Sides, Cuts]:
+    order, n = edges.by_ends, len(edges.labels)
+    tail, head, weight = edges.tails[order], edges.heads[order], edges.weights[order]
+    place = head.argsort(kind="stable")
+    sides = Sides(edges.start, tail, head, weight, offsets(head, n), place, tail[place], weight[place])
+    return sides, Cuts(failures.start, order.argsort()[failures.members])
+
+
+@without_rounding()
+def total_impact(sides: Sides, cuts: Cuts, wanted: Wanted) -> Totals:
+    count, weights, amounts = len(cuts.start) - 1, sides.weight.dtype, wanted.amount.dtype
+    totals = Totals(*(np.zeros(count, kind) for kind in (amounts, np.result_type(weights, amounts), weights)))
+    own = np.full(len(sides.start) - 1, int(not len(wanted.start)), amounts)
+    _add_up(_new_search(sides, cuts), wanted, own, no_distance(sides.weight), totals)
+    return totals
+
+
+@without_rounding()
+def list_detours(sides: Sides, cuts: Cuts, source: int) -> tuple[Array, Listed]:
+    """Return the place of the last edge of each node's primary route, or -1; and all that the failures change."""
+    entry = np.full(len(sides.start) - 1, -1)
+    return entry, Listed(*_list(_new_search(sides, cuts), source, no_distance(sides.weight), entry))
+
+
+@state
+class _Tree(NamedTuple):
+    """``order`` has the nodes breadth first, and a node's children are there from ``first_child`` to ``child_end``.
+
+    ``entry`` is the place of the edge from its parent, or -1.
+    """
+
+    distance: Array
+    entry: Array
+    order: Array
+    first_child: Array
+    child_end: Array
+    matters: Array
+
+
+@state
+class _Search(NamedTuple):
+    """``distance`` equals the tree's, except for the nodes ``below`` the current failure.
+
+    So does ``outside``, which is infinite for those.
+    """
+
+    sides: Sides
+    cuts: Cuts
+    tree: _Tree
+    heap: NodeHeap
+    is_blocked: Array
+    outside: Array
+    distance: Array
+    parent: Array
+    below: Array
+    stack: Array
+
+    def grow_tree(self, source: int) -> int:
+        """Go breadth first along shortest paths, smallest ids first: the primary routes. Return the tree's size."""
+        sides, tree, distance = self.sides, self.tree, self.distance
+        distance[source] = 0
+        self.heap.lower(source, distance[source])
+        while self.heap.node[0]:
+            u = self.heap.take_least()
+            for at in range(sides.start[u], sides.start[u + 1]):
+                if distance[u] + sides.weight[at] < distance[sides.head[at]]:
+                    distance[sides.head[at]] = distance[u] + sides.weight[at]
+                    self.heap.lower(sides.head[at], distance[sides.head[at]])
+        tree.order[0], reached, done = source, 1, 0
+        while done < reached:
+            u, done = tree.order[done], done + 1
+            tree.distance[u], self.outside[u], tree.first_child[u] = distance[u], distance[u], reached
+            for at in range(sides.start[u], sides.start[u + 1]):
+                v = sides.head[at]
+                if tree.entry[v] < 0 and v != source and distance[u] + sides.weight[at] == distance[v]:
+                    tree.entry[v], tree.order[reached], reached = at, v, reached + 1
+            tree.child_end[u] = reached
+        return reached
+
+    def fell_tree(self, reached: int, none: Any) -> None:
+        for i in range(reached):
+            node = self.tree.order[i]
+            self.distance[node], self.outside[node], self.tree.entry[node] = none, none, -1
+
+    def fail(self, failure: int, none: Any) -> int:
+        """Find the new distances below a failure, if any node there ``matters``. Return the number of those nodes."""
+        tree, cuts, count, done, matters = self.tree, self.cuts, 0, 0, False
+        for member in range(cuts.start[failure], cuts.start[failure + 1]):
+            v = self.sides.head[cuts.members[member]]
+            if tree.entry[v] == cuts.members[member]:
+                self.below[count], count, matters = v, count + 1, matters or tree.matters[v]
+        if not matters:
+            return 0
+        for member in range(cuts.start[failure], cuts.start[failure + 1]):
+            self.is_blocked[cuts.members[member]] = True
+        while done < count:
+            u, done = self.below[done], done + 1
+            self.outside[u] = none
+            for child in range(tree.first_child[u], tree.child_end[u]):
+                self.below[count] = tree.order[child]
+                count += not self.is_blocked[tree.entry[tree.order[child]]]  # Else it is listed already.
+        for i in range(count):
+            self.enter(self.below[i], none)
+        while self.heap.node[0]:
+            self.spread_from(self.heap.take_least())
+        for member in range(cuts.start[failure], cuts.start[failure + 1]):
+            self.is_blocked[cuts.members[member]] = False
+        return count
+
+    def enter(self, v: int, none: Any) -> None:
+        sides, best = self.sides, none
+        for at in range(sides.into[v], sides.into[v + 1]):
+            before = self.outside[sides.into_tail[at]]
+            if before < none and before + sides.into_weight[at] < best and not self.is_blocked[sides.place[at]]:
+                best, self.parent[v] = before + sides.into_weight[at], sides.into_tail[at]
+        self.distance[v] = best
+        if best < none:
+            self.heap.lower(v, best - self.tree.distance[v])
+
+    def spread_from(self, node: int) -> None:
+        """Nodes are settled by how much farther they are than usual. Children share that, so they skip the heap."""
+        sides, distance, self.stack[0], size = self.sides, self.distance, node, 1
+        while size:
+            size -= 1
+            u = self.stack[size]
+            for at in range(sides.start[u], sides.start[u + 1]):
+                v, through = sides.head[at], distance[u] + sides.weight[at]
+                if through < distance[v] and not self.is_blocked[at]:
+                    distance[v], self.parent[v] = through, u
+                    if self.tree.entry[v] == at:
+                        self.stack[size], size = v, size + 1
+                    else:
+                        self.heap.lower(v, through - self.tree.distance[v])
+
+    def mend(self, node: int) -> None:
+        self.distance[node] = self.outside[node] = self.tree.distance[node]
+
+
+def _new_search(sides: Sides, cuts: Cuts) -> _Search:
+    n, dtype = len(sides.start) - 1, sides.weight.dtype
+    usual, outside, distance = np.full((3, n), no_distance(sides.weight), dtype)
+    entry, order, first_child, child_end, parent, below, stack = np.full((7, n + 1), -1)
+    tree = _Tree(usual, entry, order, first_child, child_end, np.ones(n, bool))
+    is_blocked = np.zeros(len(sides.head), bool)
+    return _Search(sides, cuts, tree, node_heap(n, dtype), is_blocked, outside, distance, parent, below, stack)
+
+
+@sequential
+def _add_up(search: _Search, wanted: Wanted, amount: Array, none: Any, totals: Totals) -> None:
+    tree, is_uniform = search.tree, len(wanted.start) == 0
+    for i in range(len(wanted.sources)):
+        reached, demands = (
+            search.grow_tree(wanted.sources[i]),
+            range(0) if is_uniform else range(wanted.start[i], wanted.start[i + 1]),
+        )
+        for at in demands:
+            amount[wanted.target[at]] = wanted.amount[at]
+        for j in range(0 if is_uniform else reached - 1, 0, -1):
+            node = tree.order[j]
+            tree.matters[node] = amount[node] > 0
+            for child in range(tree.first_child[node], tree.child_end[node]):
+                tree.matters[node] |= tree.matters[tree.order[child]]
+        for failure in range(len(totals.added)):
+            lost, added, worst = totals.cut_off[failure], totals.added[failure], totals.worst[failure]
+            for j in range(search.fail(failure, none)):
+                node = search.below[j]
+                if not search.distance[node] < none:
+                    lost += amount[node]
+                elif amount[node] > 0:
+                    extra = search.distance[node] - tree.distance[node]
+                    added, worst = added + amount[node] * extra, max(worst, extra)
+                search.mend(node)
+            totals.cut_off[failure], totals.added[failure], totals.worst[failure] = lost, added, worst
+        search.fell_tree(reached, none)
+        for at in demands:
+            amount[wanted.target[at]] = 0
+
+
+@sequential
+def _list(search: _Search, source: int, none: Any, entry: Array) -> Any:
+    nodes, failures, lengths, parents = [0][:0], [0][:0], [none][:0], [0][:0]
+    search.grow_tree(source)
+    for failure in range(len(search.cuts.start) - 1):
+        for i in range(search.fail(failure, none)):
+            node = search.below[i]
+            nodes.append(node)
+            failures.append(failure)
+            lengths.append(search.distance[node])
+            parents.append(search.parent[node])
+            search.mend(node)
+    for node in range(len(entry)):
+        entry[node] = search.tree.entry[node]
+    return nodes, failures, lengths, parents

@@ -1,0 +1,116 @@
+"""Simple paths from the shortest on, each for two simulated runs of replacement paths.
+
+The paths not yet given fall into families. A family keeps the start of a known path
+and leaves it within a range of edges, so its best member is the best replacement path
+for those edges, in the graph without that start. Each such run is its own simulation.
+"""
+
+import heapq
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from graphblas_backend.algorithms.algorithm import choose
+from graphblas_backend.algorithms.registry import PATHS
+from graphblas_backend.algorithms.request import Request
+from graphblas_backend.arrays import NOBODY, Array
+from graphblas_backend.network import Network
+
+from .._graph.edges import Edges
+from .._graph.network import network_of
+from .._graph.snapshot import edges_of
+from .._runs.options import Options
+from .bridge import pair_solver, path_options
+from .questions import Found, no_path
+
+_STEERED = "; one run of {}, which is steered centrally between its runs, and that is not counted"
+
+
+class _Family(NamedTuple):
+    """Paths that begin with ``start``, take none of ``banned``, and leave the ``route`` before its edge ``stop``.
+
+    Edges are positions.
+    """
+
+    start: list[int]
+    banned: Array
+    route: list[int]
+    found: Found
+    stop: int
+
+
+def shortest_simple_paths(G: Any, source: Any, target: Any, weight: Any = None, **options: Any) -> Iterator[list[Any]]:
+    for role, node in (("source", source), ("target", target)):
+        if node not in G:
+            raise nx.NodeNotFound(f"{role} node {node} not in graph")
+    edges = edges_of(G, weight, as_distances=True)
+    paths = _Families("shortest_simple_paths", edges, source, target, options)
+    return (edges.named([edges.index[source], *edges.heads[path].tolist()]) for path in paths)
+
+
+def shortest_simple_edge_paths(
+    G: Any, source: Any, target: Any, weight: Any = "weight", **options: Any
+) -> Iterator[list[Any]]:
+    edges = edges_of(G, weight)
+    return (
+        list(map(edges.at, path)) for path in _Families("shortest_simple_edge_paths", edges, source, target, options)
+    )
+
+
+class _Families:
+    def __init__(self, name: str, edges: Edges, source: Any, target: Any, given: dict[str, Any]) -> None:
+        self._source, self._target = edges.number(source, "source"), edges.number(target, "target")
+        if given.get("epsilon") is not None:
+            raise ValueError(f"{name} orders paths by their exact lengths, so it takes no epsilon")
+        options = replace(path_options(given), epsilon=None)
+        self._edges, self._request, self._caveat = edges, options.request(Request(routes=True)), _STEERED.format(name)
+        algorithm = choose(PATHS, options.algorithm, network_of(edges), self._request)
+        self._options: Options = replace(options, algorithm=algorithm.name)
+        self._heap: list[tuple[Any, int, _Family, int]] = []
+        self._order = itertools.count()
+
+    def __iter__(self) -> Iterator[list[int]]:
+        edges = self._edges
+        if (first := self._solve(network_of(edges), self._source, None)) is None:
+            raise no_path(edges, self._source, self._target)
+        yield (route := edges.along(first.route))
+        self._add(_Family([], NOBODY, route, first, len(route)))
+        while self._heap:
+            *_, family, edge = heapq.heappop(self._heap)
+            start, banned, route, found, stop = family
+            path = edges.along(found.paths[edge], np.append(banned, edges.both_ways(route[edge])))
+            yield start + path
+            fork = next(i for i in itertools.count() if path[i] != route[i])
+            self._add(family._replace(stop=fork))
+            self._explore(
+                start + route[:fork],
+                np.append(NOBODY if fork else banned, edges.both_ways(route[fork])),
+                path[fork:],
+                len(path) - fork,
+            )
+            self._explore(start + route[: fork + 1], NOBODY, route[fork + 1 :], stop - fork - 1)
+
+    def _solve(self, net: Network, root: int, route: list[int] | None) -> Found | None:
+        return pair_solver(net, self._options, self._request, self._caveat)(root, self._target, route)
+
+    def _add(self, family: _Family) -> None:
+        found = family.found
+        if served := [edge for edge in found.paths if edge < family.stop]:
+            edge = min(served, key=lambda edge: (found.lengths[edge], edge))
+            length = sum(self._edges.weights[family.start].tolist()) + found.lengths[edge]
+            heapq.heappush(self._heap, (length, next(self._order), family, edge))
+
+    def _explore(self, start: list[int], banned: Array, route: list[int], stop: int) -> None:
+        if stop <= 0:
+            return
+        edges, passed = self._edges, self._edges.tails[start]
+        keep = ~(np.isin(edges.tails, passed) | np.isin(edges.heads, passed))
+        keep[banned] = False
+        nodes = [int(edges.tails[route[0]]), *edges.heads[route].tolist()]
+        found = self._solve(network_of(edges.where(keep)), nodes[0], nodes)
+        assert found is not None
+        self._add(_Family(start, banned, route, found, stop))
