@@ -45,7 +45,7 @@ def rounds() -> Rows:
 def one_round() -> Rows:
     """Time the phase alone, as the bare loop does."""
     from graphblas_backend.engine import Settings, Simulation
-    from graphblas_backend.protocols.single_source import single_source
+    from graphblas_backend.protocols.one_search import single_source
     from nx_congest._graph.network import network_of
     from nx_congest._graph.snapshot import edges_of
 

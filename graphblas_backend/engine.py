@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .activity import keep_busy
-from .arrays import NEVER, Array
+from .arrays import NEVER, NOBODY, Array
 from .channel import Channel, Channels
 from .driver import Driver
 from .errors import ModelViolation, RoundLimitExceeded
@@ -38,6 +38,7 @@ class Settings:
     messages_per_link: int | None = None
     overlap: bool = True
     detect: bool = True
+    sssp: str = "auto"
     max_rounds: float = math.inf
     max_memory: float = math.inf
     transcript: bool = False
@@ -54,6 +55,7 @@ class Simulation(Channels):
         self._probe, self._rounds = settings.probe, 0
         self._transcript = self._probe.transcript if self._probe else Transcript() if settings.transcript else None
         self._phases: list[Phase] = []
+        self._lasted = NOBODY
         self._driver = driver = Driver(net, self.memory, is_logging=self._transcript is not None)
         self.mail, self.grown, self._ledger, self._activity = driver.mail, driver.grown, *driver.wire[1:3]
         self._books = books = self._ledger.books[0]
@@ -86,6 +88,14 @@ class Simulation(Channels):
     def news(self) -> Array:
         """Return each node's ``Activity.news`` of the last phase."""
         return self._activity.nodes["news"].copy()
+
+    def lasted(self) -> Array:
+        """Return the rounds of the last phase, as each node knows them."""
+        return self._lasted
+
+    def clock(self) -> Array:
+        """Return the rounds that each node has spent so far."""
+        return self._ledger.clock.copy()
 
     def take_down(self, u: int, v: int) -> None:
         """Fail a link. Any later message on it, either way, is an error."""
@@ -175,11 +185,12 @@ class Simulation(Channels):
             rounds = latest[net.component]
         else:  # A node without links needs nobody to tell it that it is done.
             rounds = np.where(net.has_links, rounds, last_timers)
+        self._lasted = rounds
         if probe:
             # A phase that should be paid for and is not leaves the nodes knowing what only an oracle could.
             probe.ends.append(rounds if is_announced or (self.settings.detect and not ending) else None)
             if probe.deafness and len(self._phases) >= probe.deafness.phase:
-                self._ledger.clock[:] = 0
+                self._ledger.clock[:], self._lasted = 0, rounds * is_announced
                 self._phases.append(Phase(name, 0, 0, 0))
                 return
         if np.count_nonzero((last_sent > rounds) | (rounds != rounds[net.component])):

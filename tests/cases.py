@@ -7,6 +7,7 @@ import pytest
 from graphs import FLOATS, INTEGERS, UNIT, thin
 
 import nx_congest
+from benchmarks.hard_graphs import hub_path
 
 ENDS = {"source": 0, "target": 25}
 FILTERED = {"apsp": "filtered_broadcast"}
@@ -74,6 +75,10 @@ case("shortest_cycles", thin(nx.MultiGraph, INTEGERS, 26, 2), algorithm="nearby"
 case("shortest_cycles", thin(nx.DiGraph, FLOATS), algorithm="nearby", nodes=range(5, 20))
 case("shortest_cycles", thin(nx.Graph, INTEGERS, 16).to_directed(), min_edges=3)
 case("minimum_weight_cycle", thin(nx.Graph, INTEGERS, 16).to_directed(), min_edges=3)
+SUBLINEAR = {"sssp": "sublinear"}
+case("replacement_paths", thin(nx.Graph, INTEGERS), failure="node", **SUBLINEAR, **ENDS)
+case("replacement_path_lengths", thin(nx.DiGraph, range(1, 9)), **SUBLINEAR, **ENDS)
+case("minimum_weight_cycle", hub_path(40), epsilon=0.5)
 
 for mode in ("table", "on_the_fly"):
     case("failover", thin(nx.Graph, INTEGERS), mode=mode, edge=(18, 21), **ENDS)

@@ -59,7 +59,9 @@ class Algorithm:
         return next((need.words for need in self.needs if not need.is_met(net, request)), None)
 
     def plan(self, net: Network, request: Request) -> Plan:
-        return Plan(self.name, self.guarantee(net, request), self.randomised(net, request))
+        return Plan(
+            self.name, self.guarantee(net, request), self.randomised(net, request) or request.sssp == "sublinear"
+        )
 
 
 def algorithm(**description: Any) -> Callable[[Callable[..., Any]], Algorithm]:

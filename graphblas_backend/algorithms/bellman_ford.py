@@ -11,17 +11,17 @@ from ..formats import FLAG, Field
 from ..network import Network
 from ..protocols.casts import agree, convergecast
 from ..protocols.many_sources import ManySources, many_sources_guarantee
+from ..protocols.one_search import SUBLINEAR, search_rounds, single_source
 from ..protocols.opening import open_from
-from ..protocols.single_source import single_source
 from ..protocols.tree import Tree, spanning_tree
 from .algorithm import algorithm, always
 from .request import Request
 
 
 def _guarantee(net: Network, request: Request) -> str:
-    return (
-        "exact; O(H + D) rounds for each source" if request.only_best else many_sources_guarantee(net, request.filtered)
-    )
+    if not request.only_best:
+        return many_sources_guarantee(net, request.filtered)
+    return f"exact; {search_rounds(net, request.sssp, 'O(H + D)', f'Õ({SUBLINEAR})')} for each source"
 
 
 @algorithm(
@@ -35,7 +35,7 @@ def bellman_ford(sim: Simulation, question: Callable[[Simulation], Any]) -> Any:
 def from_one(sim: Simulation, source: int, *, reverse: bool = False, limit: Any = None) -> Array:
     """Return each node's distance from the source or, with ``reverse``, to it."""
     channel = sim.backward if reverse else sim.forward
-    if sim.settings.detect:
+    if sim.settings.detect or sim.settings.sssp == "sublinear":
         distance = open_from(sim, source, channel, limit=limit).from_source.distance
     else:  # The tree would serve only to detect the end.
         distance = single_source(sim, "distances", None, channel, source, limit=limit).distance

@@ -17,6 +17,7 @@ class Request:
     apsp: str = "pipelined"
     epsilon: float | None = None
     prune: bool = True
+    sssp: str = "auto"
 
     failure: str = "edge"
     """What fails: an "edge", a "node", or one of the "groups"."""

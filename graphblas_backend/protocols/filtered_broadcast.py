@@ -1,9 +1,9 @@
 """Many-source distances by filtered broadcast (Bernstein and Nanongkai, arXiv:1811.03337).
 
-Level i holds a 2**-i sample of the nodes. Its sources search a limited number of hops,
-enough to meet a node of a higher level, whose distances everybody has already. Such a
+Level i holds a 4**-i sample of the nodes. Its sources search until they meet nodes of a higher
+level, whose distances everybody has already, or for as long as that may take. Such a
 hub floods its distance from the source, and a node passes on only what improves on all
-it has heard. Hubs take turns in random waves of doubling size, which leaves O(log n)
+it has heard. Hubs take turns in random waves of growing size, which leaves few
 improvements for each node, source and wave.
 """
 
@@ -21,23 +21,25 @@ from ..phases import Protocol
 from ..state.labels import Labels
 from .casts import agree
 from .delayed import Delayed
-from .lockstep import HopLimited, Outboxes
+from .lockstep import Outboxes
 from .search import Search
 from .tree import Tree
+
+_RATIO = 4
 
 
 def hop_limit(level: int, nodes: int) -> int:
     """Return a length that the next level misses on some of n**2 paths with chance below 1/n."""
-    return math.ceil(3 * math.log(max(nodes, 2)) * 2 ** (level + 1)) + 1
+    return math.ceil(3 * math.log(max(nodes, 2)) * _RATIO ** (level + 1)) + 1
 
 
 def filtered_broadcast(sim: Simulation, tree: Tree, channel: Channel, sources: Array, *, dense: bool) -> Labels:
     """Return distances from the sources and the hubs: never too small, and exact with high probability."""
     net, nodes = sim.net, np.flatnonzero(tree.members[channel.host] & (np.diff(channel.start) > 0))
     most = net.n * channel.crowd  # No node knows how many virtual nodes there are.
-    key, top = Field.up_to(most), next(i for i in range(64) if hop_limit(i, most) >= most)
+    key, top = Field.up_to(most), int(math.log(max(most, 1), _RATIO))
     level = np.zeros(channel.size, np.int64)  # A node with no way out is of no use as a hub.
-    level[nodes] = np.minimum(top, -np.log2(1 - sim.coins("levels", nodes)))
+    level[nodes] = np.minimum(top, -np.log(1 - sim.coins("levels", nodes)) / math.log(_RATIO))
     wanted = level > 0
     wanted[sources] = True
 
@@ -47,12 +49,15 @@ def filtered_broadcast(sim: Simulation, tree: Tree, channel: Channel, sources: A
     known = table(np.flatnonzero(wanted))
     for i in range(top, -1, -1):
         starts = np.flatnonzero(wanted & (level == i))
-        count = count_sources(sim, tree, channel, starts)
+        count = _count_sources(sim, tree, channel, starts)
         active = tree.only(count > 0)
-        search = Search(sim, channel, table(starts), key=key)
+        # A label waits for at most this many rounds at each hop, even if only one message fits.
+        bound = min(most, hop_limit(i, most)) * np.maximum(count, 1) * channel.crowd
+        search = Search(
+            sim, channel, table(starts), key=key, speak=np.where(level > i, -1, net.infinity), in_turns_until=bound
+        )
         search.seed(starts, starts)
-        near = HopLimited(sim, search, min(most, hop_limit(i, most)), count)
-        sim.run(f"level {i}: near", near, active.when_quiet(near.bound))
+        search.run(f"level {i}: near", active.when_quiet(bound))
         at, source, slot = search.labels.entries()
         distance, far = search.labels.value[slot], table(starts)
         for wave in range(top, i, -1):
@@ -65,12 +70,12 @@ def filtered_broadcast(sim: Simulation, tree: Tree, channel: Channel, sources: A
     return known
 
 
-def count_sources(sim: Simulation, tree: Tree, channel: Channel, sources: Array) -> Array:
+def _count_sources(sim: Simulation, tree: Tree, channel: Channel, sources: Array) -> Array:
     hosted = np.bincount(channel.host[sources], minlength=sim.net.n)
     return agree(sim, "count sources", tree, "plus", Field.up_to(sim.net.n * channel.crowd), hosted, 0)
 
 
-def random_starts(sim: Simulation, search: Search, nodes: Array, keys: Array, count: Array) -> Array:
+def _random_starts(sim: Simulation, search: Search, nodes: Array, keys: Array, count: Array) -> Array:
     """Draw start rounds that spread ``count`` floods over the time they need on one link."""
     window = count[search.channel.host[nodes]] // search.fit + 1
     return 1 + (sim.coins("delays", nodes, keys) * window).astype(np.int64)
@@ -87,7 +92,7 @@ class _Flood(Protocol):
 
     def from_hubs(self, hubs: Array, sources: Array, distances: Array, count: Array) -> Protocol:
         items = self._format.pack(len(hubs), sources, hubs, distances)
-        rounds = random_starts(self._sim, self._search, hubs, sources, count)
+        rounds = _random_starts(self._sim, self._search, hubs, sources, count)
         return Delayed(
             self._sim, self, self._search.channel.host[hubs], rounds, lambda i: self._filter(hubs[i], items[i])
         )

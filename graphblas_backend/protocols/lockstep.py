@@ -1,6 +1,6 @@
-"""Bellman-Ford with first-in, first-out queues: limited in hops, or not."""
+"""Bellman-Ford in steps of a fixed length, so that it finds the best paths of a given number of edges."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -33,27 +33,30 @@ class Outboxes:
 
 
 class HopLimited(Protocol):
-    """Run a seeded search for exactly ``hops`` steps, which gives the best paths of that many edges.
+    """Run a seeded search for exactly ``hops`` steps.
 
-    A step is long enough for a host to send a label for each of ``sources`` keys, a
-    count that the nodes know. So this takes O(hops * sources) rounds with any weights.
+    ``admit`` marks the labels, given by their nodes and payloads, that go on. A step is long enough
+    for a node to send ``most`` of them. So this takes O(hops * most) rounds with any weights.
     """
 
-    def __init__(self, sim: Simulation, search: Search, hops: int, sources: Array) -> None:
-        self._sim, self._search = sim, search
+    def __init__(
+        self, sim: Simulation, search: Search, hops: int, most: int, admit: Callable[[Array, Array], Array]
+    ) -> None:
+        self._sim, self._search, self._admit = sim, search, admit
         self._outboxes = Outboxes(sim, search, search.format)
-        self._step = np.maximum(1, -(-sources * search.channel.crowd // search.fit))
+        self._step = -(-most // search.fit)
         self.bound = hops * self._step
         self._next_step = NEVER
 
     def send(self, round: int) -> Sequence[Batch]:
-        hosts = self._search.pending().copy()
-        steps = -(-(round - 1) // self._step[hosts]) * self._step[hosts] + 1
-        in_time = steps <= self.bound[hosts]
-        self._sim.keep_busy(hosts[in_time], steps[in_time])
-        if np.count_nonzero(due := in_time & (steps == round)):
-            self._outboxes.push(*self._search.announce(_ALL, due))
-        self._next_step = int(steps[in_time & ~due].min(initial=NEVER))
+        step, self._next_step = -(-(round - 1) // self._step) * self._step + 1, NEVER
+        if len(hosts := self._search.pending()) and step <= self.bound:
+            self._sim.keep_busy(hosts, step)
+            if step == round:
+                nodes, payload = self._search.announce(_ALL)
+                self._outboxes.push(nodes[admitted := self._admit(nodes, payload)], payload[admitted])
+            else:
+                self._next_step = step
         return self._outboxes.send()
 
     def receive(self, inbox: Inbox) -> None:
@@ -61,17 +64,3 @@ class HopLimited(Protocol):
 
     def alarm(self, round: int) -> int:
         return self._next_step
-
-
-class InArrivalOrder(Protocol):
-    """Run a search whose labels go out in the order in which they improved."""
-
-    def __init__(self, sim: Simulation, search: Search) -> None:
-        self._search, self._outboxes = search, Outboxes(sim, search, search.format)
-
-    def send(self, round: int) -> Sequence[Batch]:
-        self._outboxes.push(*self._search.announce(_ALL))
-        return self._outboxes.send()
-
-    def receive(self, inbox: Inbox) -> None:
-        self._search.receive(inbox)

@@ -5,15 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import NEVER, Array
 from ..channel import Channel
 from ..engine import Simulation
 from ..formats import Field
 from ..network import Network
 from ..state.labels import Labels
-from .delayed import Delayed
-from .filtered_broadcast import count_sources, filtered_broadcast, random_starts
-from .lockstep import InArrivalOrder
+from .filtered_broadcast import filtered_broadcast
 from .search import Search
 from .threaded import run_on_threads, threads_for
 from .tree import Tree
@@ -44,7 +42,9 @@ class ManySources:
         keys = sources if self._dense else None
         found = Labels(sim, net.dtype, size=channel.size, keys=keys, parents=parents, tags=first_hops)
         key = net.id if channel.crowd == 1 else Field.up_to(net.n * channel.crowd)
-        self._search = Search(sim, channel, found, key=key, first_hops=first_hops, limit=limit)
+        self._search = Search(
+            sim, channel, found, key=key, first_hops=first_hops, limit=limit, in_turns_until=NEVER if filtered else None
+        )
 
     def run(self, tree: Tree | None) -> Labels:
         if self._filtered and tree:
@@ -76,19 +76,11 @@ class ManySources:
         # A ceiling above the limit might never be undercut, and would pass for a distance.
         wanted = np.isin(keys, sources) & (self._limit is None or ceiling <= self._limit)
         search.labels.offer(nodes[wanted], keys[wanted], ceiling[wanted])
-        delays = random_starts(sim, search, sources, sources, count_sources(sim, tree, channel, sources))
-        start = Delayed(
-            sim,
-            InArrivalOrder(sim, search),
-            channel.host[sources],
-            delays,
-            lambda i: search.seed(sources[i], sources[i]),
-        )
-        sim.run("shortest-path trees", start, tree.when_quiet())
+        search.seed(sources, sources)
+        search.run("shortest-path trees", tree.when_quiet())
 
 
 def many_sources_guarantee(net: Network, filtered: bool) -> str:
     if filtered:
-        caveat = ", unless many paths differ only by rounding" if net.distance.is_float else ""
-        return f"exact; Õ(n) rounds with high probability, by filtered broadcast{caveat}"
+        return "exact; near-linear rounds as measured, by filtered broadcast, with no proof for its schedule"
     return f"exact; {'O(n)' if net.unweighted else 'O(n·H)'} rounds"

@@ -5,6 +5,7 @@ the tree gets there. So the tree can detect their end while it is still growing.
 are too narrow for all of that at once, the steps run one after another.
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,8 +17,10 @@ from ..engine import Simulation
 from ..formats import Field
 from ..kernels import state
 from ..mail import Mail
+from .one_search import bellman_ford
 from .pacing import choose_pace, paces
-from .single_source import BellmanFord, Distances, breadth_first_bound, search_format, single_source, start_search
+from .shortcuts import Shortcuts, first_budget
+from .single_source import BellmanFord, Distances, breadth_first_bound, search_format, start_search
 from .termination import Silence
 from .tree import Growth, Tree, spanning_tree, start_growth, tree_format
 
@@ -25,12 +28,16 @@ _NO_TARGET = -1
 
 
 class Opened(NamedTuple):
-    """``most_edges`` is known to each member: no path of either search's parents is longer."""
+    """``most_edges`` is known to each member: no path of either search's parents is longer.
+
+    If the searches needed shortcuts, the run ``is_deep``, and later phases should not walk those paths either.
+    """
 
     tree: Tree
     from_source: Distances
     to_target: Distances | None
     most_edges: Array | int
+    is_deep: bool
 
 
 def open_from(
@@ -53,31 +60,54 @@ def open_from(
     news, searches = Field.up_to(net.n), [out.bits, home.bits][: 1 + both]
     widths = [tree_format(sim).bits, 1 + news.bits, *searches, *[1] * (len(searches) * pings)]
     kind_bits = (len(widths) - 1).bit_length()
-    if not sim.all_fit(sum(widths) + kind_bits * len(widths), len(widths)):
+    budget = first_budget(net, sim.settings.sssp)
+    if (budget and not budget.base) or not sim.all_fit(sum(widths) + kind_bits * len(widths), len(widths)):
         tree = spanning_tree(sim, source, wave)
         return _one_after_another(sim, tree, source, channel, target, limit, paced)
 
     growth = start_growth(sim, source, wave, kind_bits)
-    from_source = start_search(sim, channel, out, limit=limit, kind_bits=kind_bits, pings=pings)
-    to_target = start_search(sim, sim.backward if both else channel, home, kind_bits=kind_bits, pings=pings and both)
+    start = partial(start_search, sim, kind_bits=kind_bits, tree=growth.tree, budget=budget)
+    from_source = start(channel, out, limit=limit, pings=pings)
+    to_target = start(sim.backward if both else channel, home, pings=pings and both)
     from_source.begin(source, 1)
     opening = _Opening(growth, from_source, to_target, paces(net), _NO_TARGET if target is None else target)
     sim.run("tree and distances", opening, Silence(growth.tree, np.full(net.n, NEVER), news, kind_bits))
     most_edges = np.minimum(sim.news(), net.n) if sim.settings.detect else net.n
-    return Opened(growth.as_tree(sim), from_source.result(), to_target.result() if both else None, most_edges)
+    opened = Opened(growth.as_tree(sim), from_source.result(), to_target.result() if both else None, most_edges, False)
+    if budget and sim.known("the need for shortcuts", opened.tree.members, budget.may_have_cut(sim, opened.tree)):
+        return _with_shortcuts(sim, opened, source, channel, target, limit)
+    return opened
+
+
+def _with_shortcuts(
+    sim: Simulation, opened: Opened, source: int, channel: Channel, target: int | None, limit: Any
+) -> Opened:
+    tree, shortcuts, to_target = opened.tree, Shortcuts(sim, opened.tree, channel), opened.to_target
+    from_source = shortcuts.finish(np.array([source]), opened.from_source, parents=to_target is not None, limit=limit)
+    if to_target is not None:
+        shortcuts = shortcuts if sim.backward is channel else Shortcuts(sim, tree, sim.backward)
+        to_target = shortcuts.finish(np.array([target]), to_target, parents=True)
+    return Opened(tree, from_source, to_target, sim.net.n, True)
 
 
 def _one_after_another(
     sim: Simulation, tree: Tree, source: int, channel: Channel, target: int | None, limit: Any, paced: bool
 ) -> Opened:
-    both, bound = target is not None, breadth_first_bound(tree, 2)
-    options: dict[str, Any] = {"parents": both, "bound": bound, "paced": paced and len(paces(sim.net)) > 1}
-    from_source = single_source(sim, "distances", tree, channel, source, limit=limit, **options)
-    to_target = None
+    net, both, bound = sim.net, target is not None, breadth_first_bound(tree, 2)
+    budget, paced = first_budget(net, sim.settings.sssp), paced and len(paces(net)) > 1
+
+    def search(name: str, channel: Channel, start: int, limit: Any = None) -> tuple[Distances, Array]:
+        sources = np.array([start])[tree.members[[start]]]
+        return bellman_ford(sim, name, tree, channel, sources, parents=both, limit=limit, bound=bound, paced=paced)
+
+    (from_source, is_cut), to_target = search("distances", channel, source, limit), None
     if target is not None:
-        starts = np.array([target])[tree.members[[target]]]
-        to_target = single_source(sim, "distances to the target", tree, sim.backward, starts, **options)
-    return Opened(tree, from_source, to_target, bound)
+        to_target, is_cut_too = search("distances to the target", sim.backward, target)
+        is_cut = is_cut | is_cut_too
+    opened = Opened(tree, from_source, to_target, bound, False)
+    if budget and sim.known("the need for shortcuts", tree.members, is_cut):
+        return _with_shortcuts(sim, opened, source, channel, target, limit)
+    return opened
 
 
 @state

@@ -168,12 +168,12 @@ def publish(
     nodes: Array,
     items: Array,
 ) -> Array:
-    """Give every listener all the items, by way of the root.
+    """Give every listener all the items of its component, by way of the root.
 
     The listeners end up with equal copies. To save memory one copy is returned, after
     a check that each listener received as many items, with the same checksum.
     """
-    items = gather(sim, f"{name}: up", tree, format, nodes, items)
+    roots, items = relay(sim, f"{name}: up", tree.when_quiet(), format, nodes, items, lambda at, *_: tree.parent[at])
     received = np.zeros(sim.net.n, np.int64)
     speaks, witness, copy = np.diff(branches.start) > 0, sim.witness(), [items[:0]]
 
@@ -185,10 +185,10 @@ def publish(
         pipeline.queues.push(nodes[onward], items.compress(onward, axis=0))
 
     pipeline = Pipeline(sim, branches, format, lambda inbox: hold(inbox.receiver, inbox.payload))
-    hold(np.repeat(tree.roots, len(items)), items)
+    hold(roots, items)
     sim.run(f"{name}: down", pipeline, tree.when_quiet())
     if witness is not None:
         return np.concatenate(copy)
-    if (received[listeners] != received[tree.roots]).any():
+    if (received[listeners] != received[tree.root_of(listeners)]).any():
         raise ModelViolation(f"phase {name!r} did not reach every listener")
     return items

@@ -1,9 +1,8 @@
 """Rounded weights, which turn a weighted search into one of few rounds (Nanongkai, STOC 2014)."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 
@@ -55,28 +54,42 @@ def rounding_pays(net: Network, hops: int, epsilon: float) -> bool:
     return 16 * hops / epsilon < 2.0 ** min(4 * net.distance.bits, 50)
 
 
-def lightest_positive(sim: Simulation, tree: Tree) -> Array:
-    """Tell each member the smallest weight above zero, which is not a public fact if some weight is zero."""
-    net = sim.net
-    if net.lightest > 0:
-        return np.full(net.n, net.lightest, net.dtype)
-    # A parallel edge steps in when a weightless one fails.
-    weight = np.where(net.arcs.weight > 0, net.arcs.weight, net.spare)
-    own = net.arcs.weighted(weight).where(weight > 0).lightest_out()
-    return agree(sim, "lightest positive weight", tree, "min", net.distance, own, net.infinity)
+def scales(
+    sim: Simulation, tree: Tree, hops: int, epsilon: float, enough: Callable[[], Array] | None = None
+) -> Iterator[tuple[Tree, Scale]]:
+    """Yield rising scales with the components that need them. One is within 1 + epsilon on any path of ``hops`` edges.
 
-
-def scales(net: Network, lightest: float, hops: int, epsilon: float) -> Iterator[Scale]:
-    """Yield rising scales. One of them is within 1 + epsilon on any path of at most ``hops`` edges.
-
-    The radii are powers of two, so components that start from different lightest weights share them.
+    A path that no scale so far has covered has an edge above a ``hops``-th of the last radius. So scales below the
+    lightest such edge are skipped. A component stops once all those paths weigh at least ``enough()``.
     """
+    net, below = sim.net, math.frexp(epsilon / (2 * hops))[1] - 1  # The unit is 2**below of the radius.
+    edge, covered = np.full(net.n, net.lightest, net.dtype), np.zeros(net.n, net.dtype)
     if net.lightest == 0:
-        yield Scale(0, 0, hops)
-    if lightest >= net.infinity:
-        return
-    power = math.frexp(lightest)[1]
-    below = math.frexp(epsilon / (2 * hops))[1] - 1  # The unit is 2**below of the radius.
-    while Fraction(2) ** (power - 1) <= hops * Fraction(net.heaviest):
-        yield Scale(2**power if net.dtype == np.int64 else 2.0**power, power + below, 2**-below + hops)
-        power += 1
+        yield tree, Scale(0, 0, hops)
+    while True:
+        if enough:
+            tree = tree.only(np.maximum(edge, covered) < enough())
+        floor = covered / hops if net.distance.is_float else covered // hops
+        if np.count_nonzero((stale := tree.only(edge <= floor)).members):
+            edge = np.where(stale.members, _lightest_above(sim, stale, floor), edge)
+            tree = tree.only(edge < (np.minimum(enough(), net.infinity) if enough else net.infinity))
+        if not np.count_nonzero(tree.members):
+            return
+        least = np.maximum(edge, covered)
+        power = _power_above(least[tree.members].min().item())  # Components that need a later one rest meanwhile.
+        radius = 2.0**power if net.distance.is_float else 2**power
+        active = tree.only(least < radius)
+        yield active, Scale(radius, power + below, 2**-below + hops)
+        covered[active.members] = radius
+
+
+def _power_above(value: float) -> int:
+    return value.bit_length() if isinstance(value, int) else math.frexp(value)[1]
+
+
+def _lightest_above(sim: Simulation, tree: Tree, floor: Array) -> Array:
+    net = sim.net
+    # A parallel edge steps in when a lighter one fails.
+    weight = np.where(net.arcs.weight > floor[net.arcs.tail], net.arcs.weight, net.spare)
+    own = net.arcs.weighted(weight).where(weight > floor[net.arcs.tail]).lightest_out()
+    return agree(sim, "next scale", tree, "min", net.distance, own, net.infinity)

@@ -25,13 +25,14 @@ from ..state.groups import Groups, Spared, spared_by
 from ..state.labels import Labels, Table
 
 _NODE = record("limit speak lowest_key key_end host")
+_HOST = record("sweep last_label last_round room")
 _KEY, _DISTANCE, _TAG = range(3)
-_EVERYONE = np.empty(0, bool)
 
 
 @state
 class _Search(NamedTuple):
     """An unannounced label is the pair ``(distance, key and node)`` on its host's agenda.
+    If labels go ``in_turns``, the host's ``sweep`` through its keys takes the place of the distance.
 
     With a dense table, it acts only for the nodes from ``first_node`` to before ``node_end``. ``picked`` is scratch.
     """
@@ -46,18 +47,23 @@ class _Search(NamedTuple):
     first_node: int
     node_end: int
     node_bits: int
+    hosts: Any
+    in_turns: bool
     spared: Spared
 
     def mails(self) -> tuple[Mail, ...]:
         return (self.mail,)
 
     def send(self, round: int, activity: Activity) -> bool:
+        for i in range(self.agenda.pending.restart() if self.in_turns else 0):
+            if round <= self.hosts[self.agenda.pending.at(i)].last_round:
+                self.agenda.pending.add(self.agenda.pending.at(i))
         if self.mail.head[0].sees == EACH:  # Receivers then break ties by the order of their inbox.
             self.agenda.pending.put_in_order()
-        return self.announce(self.fit, _EVERYONE)
+        return self.announce(self.fit)
 
-    def announce(self, most: int, due: Array) -> bool:
-        """Post each host's smallest unannounced labels. ``due`` is a mask over the pending hosts, or empty for all."""
+    def announce(self, most: int) -> bool:
+        """Post each host's smallest unannounced labels."""
         agenda, table, mail = self.agenda, self.table, self.mail
         if not mail.has_room(min(agenda.totals[0].held, agenda.pending.size() * most)):
             return False
@@ -66,11 +72,13 @@ class _Search(NamedTuple):
             host = agenda.pending.at(i)
             if table.is_dense() and i + 4 < hosts:
                 self.fetch_labels(agenda.pending.at(i + 4), agenda.pending.at(i + 2), most)
-            room = most if len(due) == 0 or due[i] else 0
+            room = most
             while room and agenda.held(host):
                 distance, label = agenda.pop(host)
                 key, node = self.split(label)
                 slot = table.slot(node, key)
+                if self.in_turns:
+                    self.hosts[host].sweep, self.hosts[host].last_label, distance = distance, label, table.bits[slot]
                 if table.bits[slot] == distance:  # Otherwise a better label has overtaken it.
                     mail.post(node, (key, distance, table.tag[slot] if len(table.tag) else 0))
                     room -= 1
@@ -150,15 +158,23 @@ class _Search(NamedTuple):
         """Keep a label, and put it on the agenda if the node ``speaks``. False if an array must grow first."""
         node, key, distance, sender, tag = label
         table, host = self.table, self.nodes[node].host
+        is_counted = len(self.hosts) > 0 and table.bits[slot] == table.layout[0].unknown
+        if is_counted and self.hosts[host].room <= 0:
+            self.hosts[host].room = -1
+            return True
         if (speaks and not self.agenda.make_room(host)) or not table.claim(slot, node, key):
             return False
         table.bits[slot] = distance
+        if is_counted:
+            self.hosts[host].room -= 1
         if len(table.parent):
             table.parent[slot] = sender
         if len(table.tag):
             table.tag[slot] = tag
         if speaks:
-            self.agenda.push(host, distance, key << self.node_bits | node)
+            code = key << self.node_bits | node
+            turn = self.hosts[host].sweep + (code <= self.hosts[host].last_label) if self.in_turns else distance
+            self.agenda.push(host, turn, code)
         return True
 
     def alarm(self, round: int) -> int:
@@ -184,6 +200,12 @@ class Search:
     groups
         The lowest bits of a key then name a group, and its labels use only the edges that this spares.
 
+    in_turns_until
+        Each host goes round its keys and not by distance, until this round. With k keys, a label then
+        waits at most k messages for each hop.
+    room
+        The most labels that each host takes. It refuses more keys, and ``overflowed`` then says so.
+
     ``limit``, ``speak`` and ``keys`` are scalars or one value for each node, and do not bind seeds. The
     virtual nodes of a host share one outbox, and so share its links.
     """
@@ -202,6 +224,8 @@ class Search:
         speak: Any = None,
         keys: tuple[Any, Any] = (0, NEVER),
         groups: Groups | None = None,
+        in_turns_until: Array | int | None = None,
+        room: Array | None = None,
     ) -> None:
         net, self._sim, self.channel, self.labels = sim.net, sim, channel, labels
         fields = {"key": key, "distance": distance or net.distance, "tag": Field.up_to(net.n) if first_hops else tag}
@@ -221,7 +245,14 @@ class Search:
         mail = sim.mail(channel, self.format, 1024)
         agenda, source_tag = empty_agenda(sim.memory, net.n), net.n if first_hops else -1
         share = np.empty(512, np.int64), 0, channel.size, channel.size.bit_length()
-        self._state = _Search(labels.table, agenda, nodes, mail, self.fit, source_tag, *share, spared_by(sim, groups))
+        in_turns = in_turns_until is not None
+        hosts = records(
+            _HOST, net.n * (in_turns or room is not None), last_label=-1, room=NEVER if room is None else room
+        )
+        hosts["last_round"] = NEVER if in_turns_until is None else in_turns_until
+        self._state = _Search(
+            labels.table, agenda, nodes, mail, self.fit, source_tag, *share, hosts, in_turns, spared_by(sim, groups)
+        )
 
     @property
     def _state(self) -> _Search:
@@ -251,6 +282,9 @@ class Search:
         self._state = self._sim.run(name, self._state, ending)
         return self.labels
 
+    def overflowed(self) -> Array:
+        return self._state.hosts["room"] < 0
+
     # The rest is for protocols in Python that decide when labels go out.
 
     def pending(self) -> Array:
@@ -258,9 +292,9 @@ class Search:
         cells = self._state.agenda.pending.cells
         return cells[1 : cells[0] + 1]
 
-    def announce(self, most: int, due: Array = _EVERYONE) -> tuple[Array, Array]:
-        """Take each host's smallest unannounced labels. ``due`` is a mask over the pending hosts."""
-        while (count := _announce(self._state, most, due)) < 0:
+    def announce(self, most: int) -> tuple[Array, Array]:
+        """Take each host's smallest unannounced labels."""
+        while (count := _announce(self._state, most)) < 0:
             self._state = self._sim.grown(self._state)
         mail = self._state.mail
         return mail.port[:count].copy(), mail.payload[:count].copy()
@@ -288,9 +322,9 @@ def _seed(search: _Search, nodes: Array, payload: Array, parents: Array, first: 
 
 
 @kernel
-def _announce(search: _Search, most: int, due: Array) -> int:
+def _announce(search: _Search, most: int) -> int:
     head = search.mail.head[0]
-    count, head.sent = head.sent if search.announce(most, due) else -1, 0
+    count, head.sent = head.sent if search.announce(most) else -1, 0
     return count
 
 

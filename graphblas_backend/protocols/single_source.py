@@ -15,13 +15,15 @@ from ..engine import Simulation
 from ..formats import UNUSED, Field, Format
 from ..kernels import as_float, record, records, state
 from ..mail import Mail
+from ..state.forest import BRANCH, Branches
 from ..state.lists import NodeList, node_list
 from .depths import HiddenFalls, hidden_falls
-from .pacing import SLOWDOWN, paces
+from .pacing import SLOWDOWN
 from .tree import Tree
 
 _NODE = record("distance parent start", pace=float, waited=np.int8, is_pending=bool)
-_FACTS = record("limit", is_float=bool, has_parents=bool)
+_FACTS = record("limit budget per_level", is_float=bool, has_parents=bool)
+_NO_TREE = records(BRANCH, 0)
 _START = 1  # The column after the distance.
 
 
@@ -32,53 +34,46 @@ class Distances(NamedTuple):
     parent: Array
 
 
-def single_source(
-    sim: Simulation,
-    name: str,
-    tree: Tree | None,
-    channel: Channel,
-    source: Array | int,
-    *,
-    parents: bool = False,
-    limit: Any = None,
-    bound: Array | int = NEVER,
-    paced: bool = False,
-) -> Distances:
-    """Run a search as a phase of its own, from a node or from none. If ``paced``, the tree's wave names the pace."""
-    search = start_search(sim, channel, search_format(sim, parents=parents), limit=limit)
-    for node in np.atleast_1d(source).tolist():
-        search.begin(node, 1)
-    if paced and tree:
-        search.nodes["pace"] = paces(sim.net)[tree.branches.nodes["wave"] * tree.members]
-    bound = SLOWDOWN * sim.net.n if paced else np.minimum(bound, sim.net.n)
-    sim.run(name, search, tree.when_quiet(bound) if tree else None)
-    return search.result()
+class Budget(NamedTuple):
+    """Nodes stop sending after ``base`` rounds, and ``per_level`` more for each level of their tree."""
+
+    base: int = NEVER // 2
+    per_level: int = 0
+
+    def rounds(self, tree: Tree) -> Array:
+        return self.base + self.per_level * tree.depth
+
+    def may_have_cut(self, sim: Simulation, tree: Tree) -> Array:
+        """Mark the members whose last phase was not surely over within the budget."""
+        return tree.members & (sim.lasted() + SLOWDOWN >= self.rounds(tree))
 
 
-def search_on(sim: Simulation, name: str, tree: Tree, channel: Channel, start: Distances) -> Distances:
-    """Run a search from the distances and parents that nodes already have."""
-    search, nodes = start_search(sim, channel, search_format(sim, parents=True)), np.flatnonzero(start.parent >= 0)
-    search.nodes["distance"], search.nodes["parent"], search.nodes["is_pending"][nodes] = raw(start[0]), start[1], True
-    search = search._replace(pending=node_list(sim.net.n, nodes))
-    return sim.run(name, search, tree.when_quiet(sim.net.n)).result()
-
-
-def search_format(sim: Simulation, *, parents: bool, start: Field = UNUSED) -> Format:
+def search_format(sim: Simulation, *, parents: bool, start: Field = UNUSED, distance: Field | None = None) -> Format:
     """``start`` is for a search that begins later than its phase: how many rounds later."""
-    return Format({"distance": sim.net.distance, "start": start}, value="distance", combine=not parents, select=parents)
+    fields = {"distance": distance or sim.net.distance, "start": start}
+    return Format(fields, value="distance", combine=not parents, select=parents)
 
 
 def start_search(
-    sim: Simulation, channel: Channel, format: Format, *, limit: Any = None, kind_bits: int = 0, pings: bool = False
+    sim: Simulation,
+    channel: Channel,
+    format: Format,
+    *,
+    limit: Any = None,
+    kind_bits: int = 0,
+    pings: bool = False,
+    tree: Branches | None = None,
+    budget: Budget | None = None,
 ) -> "BellmanFord":
-    """With ``pings``, the news bounds the depth of the parents' tree for floats too."""
+    """With ``pings``, the news bounds the depth of the parents' tree for floats too. A budget needs a tree."""
     net = sim.net
     unknown, largest = raw(np.array([net.infinity, net.longest if limit is None else limit], net.dtype))
-    facts = np.array([(largest, net.distance.is_float, format.select)], _FACTS)
+    facts = np.array([(largest, *(budget or Budget()), net.distance.is_float, format.select)], _FACTS)
     nodes = records(_NODE, net.n, distance=unknown, parent=-1)
     return BellmanFord(
         facts,
         nodes,
+        tree.nodes if tree else _NO_TREE,
         node_list(net.n),
         sim.mail(channel, format, net.n, kind_bits=kind_bits),
         hidden_falls(sim, channel, kind_bits, is_on=pings),
@@ -91,6 +86,7 @@ class BellmanFord(NamedTuple):
 
     facts: Any
     nodes: Any
+    branches: Any
     pending: NodeList
     mail: Mail
     hidden: HiddenFalls
@@ -103,12 +99,20 @@ class BellmanFord(NamedTuple):
         own.distance, own.start, own.is_pending = 0, round - 1, True
         self.pending.add(source)
 
+    def resume(self, nodes: Array, distances: Array) -> None:
+        """Before a phase: give these nodes new distances, and take up all that are pending."""
+        self.nodes["distance"][nodes], self.nodes["is_pending"][nodes] = raw(distances), True
+        pending = self.nodes["is_pending"].nonzero()[0]
+        self.pending.cells[: len(pending) + 1] = np.append(len(pending), pending)
+
     def send(self, round: int, activity: Activity) -> bool:
         self.hidden.ping()
-        is_float = self.facts[0].is_float
+        is_float, budget, per_level = self.facts[0].is_float, self.facts[0].budget, self.facts[0].per_level
         for i in range(self.pending.restart()):
             node = self.pending.at(i)
             own = self.nodes[node]
+            if round > budget and 0 <= self.branches[node].depth * per_level < round - budget:
+                continue  # It stays pending for a later phase.
             distance = as_float(own.distance) if is_float else float(own.distance)
             if own.pace > 0 and own.waited < SLOWDOWN - 1 and distance > own.pace * (round - own.start):
                 own.waited += 1

@@ -29,29 +29,36 @@ def nearest_sources(
     net, sources = sim.net, np.flatnonzero(tree.members)
     search = Search(sim, channel, Labels(sim, np.int64, parents=True), distance=distance, key=net.id, limit=limit)
     search.seed(sources, sources)
-    detection = _Detection(sim, search, count)
-    sim.run("nearest sources", detection, tree.when_quiet())
-    keys = np.sort(detection.nearest.keys, axis=1)
+    nearest = no_nearest(sim, count)
+    sim.run("nearest sources", _Detection(search, nearest), tree.when_quiet())
+    keys = np.sort(nearest.keys, axis=1)
     return search.labels, (np.append(0, np.cumsum((keys != NEVER).sum(axis=1))), keys[keys != NEVER])
 
 
-class _Nearest(NamedTuple):
+class Nearest(NamedTuple):
     """Each node's list of labels, and the place of the ``worst`` in it."""
 
     keys: Array
     distances: Array
     worst: Array
 
+    def admit(self, nodes: Array, payload: Array) -> Array:
+        """Mark the labels that make it into their nodes' lists."""
+        return _admit(self, nodes, payload, np.zeros(len(nodes), bool))
+
+
+def no_nearest(sim: Simulation, count: int) -> Nearest:
+    keys, distances = (sim.memory.array((sim.net.n, count), "nearest sources", NEVER) for _ in range(2))
+    return Nearest(keys, distances, np.zeros(sim.net.n, np.int64))
+
 
 class _Detection(Protocol):
-    def __init__(self, sim: Simulation, search: Search, count: int) -> None:
-        self._search = search
-        keys, distances = (sim.memory.array((sim.net.n, count), "nearest sources", NEVER) for _ in range(2))
-        self.nearest = _Nearest(keys, distances, np.zeros(sim.net.n, np.int64))
+    def __init__(self, search: Search, nearest: Nearest) -> None:
+        self._search, self._nearest = search, nearest
 
     def send(self, round: int) -> Sequence[Batch]:
         ((channel, format, senders, payload),) = self._search.send(round)
-        keep = _admit(self.nearest, senders, payload, np.zeros(len(senders), bool))
+        keep = self._nearest.admit(senders, payload)
         return (Batch(channel, format, senders[keep], payload[keep]),)
 
     def receive(self, inbox: Inbox) -> None:
@@ -59,7 +66,7 @@ class _Detection(Protocol):
 
 
 @kernel
-def _admit(nearest: _Nearest, nodes: Array, payload: Array, keep: Array) -> Array:
+def _admit(nearest: Nearest, nodes: Array, payload: Array, keep: Array) -> Array:
     """Enter each label in its node's list, in place of its own key or else of the worst."""
     for i in range(len(nodes)):
         node, key, distance = nodes[i], payload[i, 0], payload[i, 1]

@@ -55,6 +55,12 @@ class Forest:
     def roots(self) -> Array:
         return (self.members & (self.level == 0)).nonzero()[0]
 
+    def root_of(self, nodes: Array) -> Array:
+        """Return the roots that would hold what these nodes sent up. For bookkeeping; a node does not know its root."""
+        by_component, roots = np.zeros(self.net.n, np.int64), (self.level == 0).nonzero()[0]
+        by_component[self.net.component[roots]] = roots
+        return by_component[self.net.component[nodes]]
+
     def only(self, members: Array) -> Self:
         """Return the trees of the components that go on, while the others rest."""
         return type(self)(self.net, self.branches, members & self.members)

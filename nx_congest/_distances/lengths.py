@@ -3,6 +3,7 @@
 import heapq
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -34,9 +35,13 @@ class Call:
 
     def run(self, program: Callable[[Simulation], Any], *, all_sources: bool) -> Any:
         request = self.options.request(Request(only_best=not all_sources))
+        if self.options.termination == "oracle" and request.sssp == "auto":  # No tree is built to set a budget by.
+            request = replace(request, sssp="bellman_ford")
         algorithm = choose(DISTANCES, self.options.algorithm, self.net, request)
         plan = algorithm.plan(self.net, request)
-        return simulate(self.net, self.options, plan, partial(algorithm.run, question=program))[0]
+        return simulate(
+            self.net, replace(self.options, sssp=request.sssp), plan, partial(algorithm.run, question=program)
+        )[0]
 
     def from_one(self, source: Any, cutoff: Any = None, *, reverse: bool = False) -> dict[Any, Any]:
         program = partial(

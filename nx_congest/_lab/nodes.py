@@ -13,7 +13,7 @@ from graphblas_backend.engine import Simulation
 from graphblas_backend.errors import ModelViolation
 from graphblas_backend.formats import FLOAT, Field
 from graphblas_backend.protocols.casts import agree
-from graphblas_backend.protocols.single_source import single_source
+from graphblas_backend.protocols.one_search import single_source
 from graphblas_backend.protocols.tree import Tree, spanning_tree
 
 from .._graph.edges import Edges

@@ -6,6 +6,7 @@ DEFAULTS: dict[str, Any] = {
     "algorithm": "auto",
     "epsilon": None,
     "apsp": "pipelined",
+    "sssp": "auto",
     "prune": True,
     "seed": None,
     "bandwidth": None,

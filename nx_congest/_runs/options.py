@@ -22,6 +22,7 @@ class Options:
     algorithm: str
     epsilon: float | None
     apsp: str
+    sssp: str
     prune: bool
     seed: int | None
     bandwidth: int | None
@@ -32,7 +33,7 @@ class Options:
     progress: bool | None
 
     def request(self, question: Request | None = None) -> Request:
-        return replace(question or Request(), apsp=self.apsp, epsilon=self.epsilon, prune=self.prune)
+        return replace(question or Request(), apsp=self.apsp, epsilon=self.epsilon, prune=self.prune, sssp=self.sssp)
 
 
 def with_defaults(given: dict[str, Any]) -> dict[str, Any]:
@@ -56,6 +57,7 @@ def read_options(given: dict[str, Any], algorithms: Collection[Algorithm]) -> Op
         algorithm=one_of("algorithm", algorithm, ("auto", *names)),
         epsilon=None if epsilon is None else float(epsilon),
         apsp=one_of("apsp", values["apsp"], ("pipelined", "filtered_broadcast")),
+        sssp=one_of("sssp", values["sssp"], ("auto", "bellman_ford", "sublinear")),
         prune=bool(one_of("prune", values["prune"], (True, False))),
         seed=None if values["seed"] is None else integer_seed(values["seed"]),
         bandwidth=_count("bandwidth", values["bandwidth"], "bits"),

@@ -38,6 +38,7 @@ def simulate(
             bandwidth=options.bandwidth,
             messages_per_link=options.messages_per_link,
             detect=options.termination == "detect",
+            sssp=options.sssp,
             max_rounds=math.inf if options.max_rounds is None else options.max_rounds,
             max_memory=options.max_memory,
             transcript=any(recorder.transcript for recorder in listeners),

@@ -11,6 +11,7 @@ from hypothesis import given
 from graphblas_backend.engine import Settings, Simulation
 from graphblas_backend.formats import Field
 from graphblas_backend.protocols import filtered_broadcast
+from graphblas_backend.protocols.bridges import find_bridges
 from graphblas_backend.protocols.casts import agree
 from graphblas_backend.protocols.lightest import Lightest, Offers
 from graphblas_backend.protocols.lockstep import HopLimited
@@ -18,6 +19,7 @@ from graphblas_backend.protocols.many_sources import ManySources
 from graphblas_backend.protocols.search import Search
 from graphblas_backend.protocols.source_detection import nearest_sources
 from graphblas_backend.protocols.tree import spanning_tree
+from graphblas_backend.protocols.waves import Wave, ping
 from graphblas_backend.state.labels import Labels
 from nx_congest._graph.network import network_of
 from nx_congest._graph.snapshot import edges_of
@@ -77,7 +79,7 @@ def test_hop_limited_and_reversed(hops, G):
     nodes, arcs = np.arange(len(G)), oracle.arcs_without(G)
     search = Search(sim, sim.backward, Labels(sim, sim.net.dtype), key=sim.net.id)
     search.seed(nodes, nodes)
-    limited = HopLimited(sim, search, hops, np.full(len(G), len(G)))
+    limited = HopLimited(sim, search, hops, len(G), lambda nodes, _: nodes >= 0)
     sim.run("limited", limited, tree.when_quiet(limited.bound))
     best = {(node, node): 0 for node in G}
     for _ in range(hops):
@@ -98,7 +100,6 @@ def test_unweighted_sources_pipeline():
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
 def test_filtered_broadcast_is_exact_by_itself(kind, palette, monkeypatch):
     G, sim, tree = start(weighted(kind(nx.ladder_graph(110)), palette))
-    assert filtered_broadcast.hop_limit(0, len(G)) < 40
     exact = {(u, v): d for u, row in nx.all_pairs_dijkstra_path_length(G) for v, d in row.items()}
 
     def distances():
@@ -107,6 +108,29 @@ def test_filtered_broadcast_is_exact_by_itself(kind, palette, monkeypatch):
     assert distances() == exact
     monkeypatch.setattr(filtered_broadcast._Flood, "receive", lambda *args: None)
     assert distances() != exact
+
+
+@pytest.mark.parametrize("parents", [False, True])
+def test_the_last_pass_mends_what_the_sample_missed(parents, monkeypatch):
+    G, sim, tree = start(weighted(grid(7, nx.DiGraph), range(1, 20)))
+    monkeypatch.setattr(filtered_broadcast, "hop_limit", lambda *_: 0)
+    labels = ManySources(sim, sim.forward, sim.net.nodes, apsp="filtered_broadcast", parents=parents).run(tree)
+    assert table(labels) == {(u, v): d for u, row in nx.all_pairs_dijkstra_path_length(G) for v, d in row.items()}
+
+
+@quick
+@given(small_graphs(UNDIRECTED, {"unit": [1]}, most=30))
+def test_bridges(G):
+    G, sim, tree = start(G)
+    marked = find_bridges(sim, tree)
+    found = set(zip(sim.net.link_tail[marked].tolist(), sim.net.link_head[marked].tolist(), strict=True))
+    assert found == {way for u, v in nx.bridges(nx.Graph(G)) for way in ((u, v), (v, u))}
+
+
+def test_bursts_of_work_on_a_deep_tree_share_their_signals():
+    G, sim, tree = start(nx.path_graph(2000))
+    sim.run("bursts", Wave(ping(sim.forward, np.arange(0, 2000, 10)), lambda inbox: None), tree.when_quiet())
+    assert sim.costs().phases[-1].messages < 4 * len(G)
 
 
 @pytest.mark.parametrize("palette", [[1], range(1, 9)])

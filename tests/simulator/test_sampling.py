@@ -121,11 +121,11 @@ def test_each_half_of_the_girth_algorithm_is_needed(monkeypatch):
     assert girth(nx.disjoint_union(nx.cycle_graph(32), nx.path_graph(868))) == 32
 
 
-def test_long_weighted_cycles_need_the_exact_searches(monkeypatch):
+def test_long_weighted_cycles_need_their_own_searches(monkeypatch):
     G = weighted(nx.cycle_graph(900), [0])
     G.add_edge(0, "tail", weight=1)
     assert nx.minimum_weight_cycle_length(G, backend="congest", epsilon=1, seed=0) == 0
-    monkeypatch.setattr(sampled, "_long_cycles", lambda *args: None)
+    monkeypatch.setattr(sampled, "long_cycles", lambda *args: None)
     assert nx.minimum_weight_cycle_length(G, backend="congest", epsilon=1, seed=0) > 0
 
 

@@ -1,11 +1,11 @@
-"""The exact minimum weight cycle without an all-pairs table: search to a radius, and double it."""
+"""The exact minimum weight cycle without an all-pairs table: search to a radius, and widen it."""
 
 import numpy as np
 
 from ...arrays import NEVER, Array
 from ...channel import Channel
 from ...engine import Simulation
-from ...formats import Field
+from ...formats import FLAG, Field
 from ...network import Arcs, Network, infinity
 from ...protocols.casts import agree
 from ...protocols.closing import ClosingEdges, Closings, closing_arcs, local_cycles
@@ -17,12 +17,13 @@ from ..algorithm import ONLY_BEST, PLAIN_SEARCH, algorithm
 from ..request import Request
 from .answers import Champion, Cycle
 from .precedence import precedence
+from .radii import Radii
 
 _ROUNDING = 1e-9
 
 
 def _guarantee(net: Network, request: Request) -> str:
-    return f"exact; {'O(n·g)' if net.unweighted else 'O(n²)'} rounds at worst for each doubling of the radius"
+    return f"exact; O(n²) rounds at worst for each radius that it tries{request.tables}"
 
 
 @algorithm(guarantee=_guarantee, needs=(ONLY_BEST, PLAIN_SEARCH), automatic=lambda _, request: not request.filtered)
@@ -30,13 +31,13 @@ def bounded(sim: Simulation, request: Request) -> list[Cycle]:
     net, tree, champion = sim.net, spanning_tree(sim), Champion(sim, routes=request.routes)
     if net.lightest == 0:
         # No radius would confine a search among zero weights, so there it counts hops.
-        _double(sim, tree, champion, net.arcs.where(net.arcs.weight == 0).weighted(1), request, weightless=True)
-    _double(sim, tree.only(champion.length > 0), champion, net.arcs, request, weightless=False)
+        _widen(sim, tree, champion, net.arcs.where(net.arcs.weight == 0).weighted(1), request, weightless=True)
+    _widen(sim, tree.only(champion.length > 0), champion, net.arcs, request, weightless=False)
     return champion.read()
 
 
-def _double(sim: Simulation, tree: Tree, champion: Champion, arcs: Arcs, request: Request, *, weightless: bool) -> None:
-    """Double the radius until the lightest cycle found lies within it, which proves it the lightest."""
+def _widen(sim: Simulation, tree: Tree, champion: Champion, arcs: Arcs, request: Request, *, weightless: bool) -> None:
+    """Widen the radius until the lightest cycle found lies within it, which proves it the lightest."""
     net, (keys, key) = sim.net, precedence(sim.net)
     distance, longest = (
         (Field.up_to(2 * net.n), 2 * net.n)
@@ -47,19 +48,24 @@ def _double(sim: Simulation, tree: Tree, champion: Champion, arcs: Arcs, request
     guess = core.first_radius(longest)
     if not weightless:
         guess[local.node] = np.minimum(guess[local.node], local.length)
-    radius = agree(sim, "first radius", tree, "min", distance, guess, none)
-    while np.count_nonzero((tree := tree.only(radius < none)).members):
-        radius = np.where(tree.members, radius, 0)
+    radii = Radii(sim, agree(sim, "first radius", tree, "min", distance, guess, none), longest)
+    while np.count_nonzero((tree := tree.only(radii.next < none)).members):
+        radius, room = radii.choose(tree)
         near = _within(core, np.where(tree.members, radius, -1))
-        labels, found = _cycles_within(sim, tree, near, radius, keys, key, distance)
+        labels, found, is_full = _cycles_within(sim, tree, near, radius, room, keys, key, distance)
+        if np.count_nonzero((bold := tree.only(room < NEVER)).members):
+            is_full = agree(sim, "any table full", bold, "max", FLAG, is_full, 0) > 0
         if weightless:
             lightest = champion.consider(tree, found._replace(length=np.zeros(len(found.node), net.dtype)), labels, key)
-            larger = np.minimum(2 * radius, longest)
+            is_done, enough = lightest == 0, np.full(net.n, longest)
         else:
-            lightest = champion.consider(tree, found.join(local), labels, key, at_most=radius)
-            enough = lightest * (1 + _ROUNDING) if distance.is_float else lightest
-            larger = np.minimum(np.minimum(2 * radius, longest), enough)
-        radius = np.where(tree.members & (lightest > radius), larger, none)
+            lightest = champion.consider(tree, found.join(local), labels, key, at_most=np.where(is_full, -1, radius))
+            is_done, enough = (
+                (lightest <= radius) & ~is_full,
+                lightest * (1 + _ROUNDING) if distance.is_float else lightest,
+            )
+        radii.after(radius, is_full, enough)
+        tree = tree.only(~is_done)
 
 
 def _within(core: Core, radius: Array) -> Core:
@@ -67,9 +73,9 @@ def _within(core: Core, radius: Array) -> Core:
 
 
 def _cycles_within(
-    sim: Simulation, tree: Tree, near: Core, radius: Array, keys: Array, key: Field, distance: Field
-) -> tuple[Labels, Closings]:
-    """Return candidates among which is the lightest cycle, if it weighs at most ``radius``."""
+    sim: Simulation, tree: Tree, near: Core, radius: Array, room: Array, keys: Array, key: Field, distance: Field
+) -> tuple[Labels, Closings, Array]:
+    """Return candidates among which is the lightest cycle, if it weighs at most ``radius`` and no node is full."""
     arcs = near.out
     if sim.net.directed:
         limit, searched = radius, near.into
@@ -86,10 +92,12 @@ def _cycles_within(
         limit=limit,
         speak=limit - lightest,
         keys=(keys + 1, NEVER),
+        room=room,
     )
     sources = np.flatnonzero(lightest < labels.infinity)
     search.seed(sources, keys[sources])
     search.run("search within the radius", tree.when_quiet())
     if sim.net.directed:
-        return labels, closing_arcs(sim, tree, arcs, labels, keys, key, distance)
-    return labels, ClosingEdges(sim, arcs.where(arcs.tail < arcs.head), labels, key, distance).run(tree)
+        return labels, closing_arcs(sim, tree, arcs, labels, keys, key, distance), search.overflowed()
+    found = ClosingEdges(sim, arcs.where(arcs.tail < arcs.head), labels, key, distance).run(tree)
+    return labels, found, search.overflowed()

@@ -2,7 +2,8 @@
 
 If the nodes of the lightest cycle have few others nearby, source detection finds it
 exactly. If one of them has many, a sampled node is close, and its search finds a
-closed walk around a cycle that is at most twice as long.
+closed walk around a cycle that is at most twice as long. With weights, that is done on
+rounded ones for cycles of few edges, and ``long_cycles`` takes the others.
 """
 
 import math
@@ -14,10 +15,10 @@ import numpy as np
 from ...arrays import Array
 from ...channel import Channel
 from ...engine import Simulation
-from ...formats import Field
+from ...formats import FLAG, Field
 from ...network import Arcs, Network
 from ...protocols.closing import ClosingEdges, local_cycles
-from ...protocols.scaling import TOO_FINE, lightest_positive, rounding_pays, scales
+from ...protocols.scaling import TOO_FINE, rounding_pays, scales
 from ...protocols.search import Search
 from ...protocols.source_detection import nearest_sources
 from ...protocols.tree import Tree, spanning_tree
@@ -26,6 +27,7 @@ from ..algorithm import ONLY_BEST, UNDIRECTED, UNWEIGHTED_OR_EPSILON, algorithm,
 from ..request import Request
 from .answers import Champion, Cycle
 from .bounded import bounded
+from .long_cycles import long_cycles
 
 Restore = Callable[[Array], Array]
 
@@ -35,16 +37,16 @@ def neighbourhood(n: int) -> int:
 
 
 def short_cycle_hops(n: int) -> int:
-    return math.ceil(n**0.75)
+    return math.ceil(n ** (2 / 3))
 
 
 def _guarantee(net: Network, request: Request) -> str:
     if net.unweighted or request.epsilon is None:
-        return "within a factor of 2 - 1/g with high probability; Õ(√n + D) rounds"
-    rounds = "Õ(n^(3/4) + n^(1/4)·H + D) rounds for constant ε and polynomial weights"
+        return f"within a factor of 2 - 1/g with high probability; Õ(√n + D) rounds{request.tables}"
+    rounds = "Õ(n^(2/3) + D) rounds for constant ε and polynomial weights"
     if not rounding_pays(net, net.n, min(request.epsilon, 1) / 2):
         rounds = TOO_FINE
-    return f"within a factor of 2 + {request.epsilon:g} with high probability; {rounds}"
+    return f"within a factor of 2 + {request.epsilon:g} with high probability; {rounds}{request.tables}"
 
 
 @algorithm(
@@ -68,17 +70,26 @@ def sampled(sim: Simulation, request: Request) -> list[Cycle]:
         )
         return champion.read()
 
-    lightest, searching = lightest_positive(sim, tree), tree
-    # Each component skips the scales below its own lightest weight.
-    for scale in scales(net, lightest.min().item(), hops, epsilon / 2):
-        active = searching.only((lightest < scale.radius) | (scale.radius == 0))
+    def enough() -> Array:
+        """The champion is within the factor of any cycle that weighs this much."""
+        return champion.length / 2 if net.distance.is_float else (champion.length + 1) // 2
+
+    _around_the_tree(sim, tree, champion)
+    tree = tree.only((champion.length > 0) & (champion.length < net.infinity))
+    for active, scale in scales(sim, tree, hops, epsilon / 2, enough):
         _within_two(sim, active, champion, scale.round_up(net.arcs), scale.limit, partial(scale.restore, net))
-        # Any cycle that the later scales could find weighs more than this radius.
-        settled = (champion.length < net.infinity) & (champion.length <= 2 * scale.radius)
-        if not np.count_nonzero((searching := searching.only(~(active.members & settled))).members):
-            break
-    _long_cycles(sim, tree.only(champion.length > 0), champion, hops)
+    long_cycles(sim, tree.only(enough() > hops * net.lightest), champion, hops, enough())
     return champion.read()
+
+
+def _around_the_tree(sim: Simulation, tree: Tree, champion: Champion) -> None:
+    """Find some cycle in O(D) rounds, if there is one. It spares the scales that could not beat it."""
+    net, labels = sim.net, Labels(sim, sim.net.dtype, keys=np.zeros(1, np.int64), parents=True)
+    search = Search(sim, Channel.along(net.arcs.where(tree.branches.is_child)), labels, key=FLAG)
+    search.seed(tree.roots, 0)
+    search.run("distances along the tree", tree.after(tree.depth))
+    found = ClosingEdges(sim, net.arcs.where(net.arcs.tail < net.arcs.head), labels, FLAG, net.distance).run(tree)
+    champion.consider(tree, found, labels, FLAG)
 
 
 def _within_two(sim: Simulation, tree: Tree, champion: Champion, arcs: Arcs, limit: int, restore: Restore) -> None:
@@ -91,11 +102,6 @@ def _within_two(sim: Simulation, tree: Tree, champion: Champion, arcs: Arcs, lim
     _from_sample(sim, tree, champion, arcs, count, distance, limit, restore)
 
 
-def _long_cycles(sim: Simulation, tree: Tree, champion: Champion, hops: int) -> None:
-    """A cycle of many edges holds a sampled node, and an exact search from there finds it."""
-    _from_sample(sim, tree, champion, sim.net.arcs, hops, sim.net.distance, None, lambda length: length)
-
-
 def _from_sample(
     sim: Simulation,
     tree: Tree,
@@ -103,14 +109,14 @@ def _from_sample(
     arcs: Arcs,
     among: int,
     distance: Field,
-    limit: int | None,
+    limit: int,
     restore: Restore,
 ) -> None:
     """Search from a sample that misses a given set of ``among`` nodes with chance at most 1/n**2."""
     net, nodes = sim.net, np.flatnonzero(tree.members)
     sources = nodes[sim.coins(f"one among {among}", nodes) < 2 * math.log(max(net.n, 2)) / among]
     reached = np.bincount(net.component, minlength=net.n)[net.component[sources]].sum()
-    dense = 4 * reached >= len(sources) * net.n and (limit is None or net.unweighted)
+    dense = 4 * reached >= len(sources) * net.n and net.unweighted
     labels = Labels(sim, arcs.weight.dtype, keys=sources if dense else None, parents=True)
     search = Search(sim, Channel.along(arcs), labels, distance=distance, key=net.id, limit=limit)
     search.seed(sources, sources)

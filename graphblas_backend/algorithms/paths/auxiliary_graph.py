@@ -14,6 +14,7 @@ from ...network import Network
 from ...protocols.lightest import Offers
 from ...protocols.many_sources import ManySources, many_sources_guarantee
 from ...protocols.next_hops import KEY, NextHops
+from ...protocols.one_search import search_rounds
 from ...protocols.relay import relay
 from ...protocols.search import Search
 from ...protocols.tree import Tree
@@ -37,8 +38,10 @@ def _guarantee(net: Network, request: Request) -> str:
     if _is_filtered(net, request):
         return many_sources_guarantee(net, filtered=True) + request.tables
     if request.prune or request.gap:
-        return f"exact; {'O(h·H + D)' if net.unweighted else 'O(h·n)'} rounds, pruned{request.tables}"
-    return f"exact; {'O(H + h + D)' if net.unweighted else 'O(h·H + D)'} rounds, unpruned{request.tables}"
+        rounds = search_rounds(net, request.sssp, "O(h·H + D)" if net.unweighted else "O(h·n)")
+        return f"exact; {rounds}, pruned{request.tables}"
+    rounds = search_rounds(net, request.sssp, "O(H + h + D)" if net.unweighted else "O(h·H + D)")
+    return f"exact; {rounds}, unpruned{request.tables}"
 
 
 @algorithm(guarantee=_guarantee, needs=(DIRECTED, NO_GROUPS), automatic=always, randomised=_is_filtered)

@@ -7,6 +7,7 @@ from ...engine import Simulation
 from ...formats import Format
 from ...network import Network
 from ...protocols.next_hops import KEY, NextHops
+from ...protocols.one_search import search_rounds
 from ...protocols.relay import relay
 from ...protocols.search import Search
 from ...protocols.tree import Tree
@@ -20,7 +21,7 @@ from .solve import from_the_route
 
 
 def _guarantee(net: Network, request: Request) -> str:
-    return f"exact; O(k·n + D) rounds for the k groups on the route{request.tables}"
+    return f"exact; {search_rounds(net, request.sssp, 'O((k + 1)·n)')}, for the k groups on the route{request.tables}"
 
 
 @algorithm(

@@ -5,9 +5,10 @@ import numpy as np
 from ...arrays import Array
 from ...channel import Channel
 from ...engine import Simulation
+from ...network import Network
 from ...protocols.next_hops import NextHops, Pointer
+from ...protocols.one_search import SUBLINEAR, search_rounds, single_source
 from ...protocols.pacing import may_pay
-from ...protocols.single_source import single_source
 from ...protocols.tree import Tree
 from ..algorithm import NO_GROUPS, algorithm
 from ..request import Request
@@ -16,7 +17,11 @@ from .route import Route
 from .solve import from_the_route
 
 
-@algorithm(guarantee=lambda _, request: f"exact; O(h·(H + D)) rounds{request.tables}", needs=(NO_GROUPS,))
+def _guarantee(net: Network, request: Request) -> str:
+    return f"exact; {search_rounds(net, request.sssp, 'O(h·(H + D))', f'Õ(h·({SUBLINEAR}))')}{request.tables}"
+
+
+@algorithm(guarantee=_guarantee, needs=(NO_GROUPS,))
 @from_the_route(paced=True)
 def repeated_sssp(sim: Simulation, tree: Tree, route: Route, request: Request) -> Replacements:
     """Search toward the target, so that the source gets the length and parents are next hops."""

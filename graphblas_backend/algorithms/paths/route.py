@@ -10,8 +10,9 @@ from ...arrays import Array
 from ...engine import Simulation
 from ...network import Arcs, Network
 from ...protocols.casts import tell
+from ...protocols.opening import Opened
 from ...protocols.tree import Tree
-from .choosing import start_marking
+from .choosing import search_back, start_marking
 
 LENGTH = "length of the route"
 
@@ -80,7 +81,19 @@ def given_route(net: Network, ends: Ends, path: Array) -> Route:
     return Route(net, ends, len(path) - 1, index, previous, following, prefix, suffix)
 
 
-def mark_route(sim: Simulation, tree: Tree, ends: Ends, chosen: Any) -> Route | None:
+def find_route(sim: Simulation, opened: Opened, ends: Ends, *, suffixes: bool) -> Route | None:
+    """Search back from the target, and mark the route. In a deep run, that search goes only as far as it must."""
+    tree, n = opened.tree, sim.net.n
+    reach = 4 * (sim.known("the depth", tree.members, tree.depth) + 1) if opened.is_deep else n
+    while True:
+        bound = np.minimum(opened.most_edges, reach)
+        chosen = search_back(sim, tree, opened.from_source.distance, ends[:2], bound, suffixes=suffixes)
+        if (route := _mark_route(sim, tree, ends, chosen)) or reach >= n:
+            return route
+        reach *= 4
+
+
+def _mark_route(sim: Simulation, tree: Tree, ends: Ends, chosen: Any) -> Route | None:
     """Tell everybody the length of the route that the search back chose, and then its nodes their places."""
     hops = sim.known(LENGTH, tree.members, tell(sim, LENGTH, tree, sim.net.id, chosen["hops_left"], -1))
     if hops > 0:

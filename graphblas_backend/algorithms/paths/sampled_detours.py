@@ -16,7 +16,7 @@ from ...network import Network
 from ...protocols.lightest import Offers
 from ...protocols.next_hops import GUIDE, KEY, RANK, NextHops
 from ...protocols.relay import Trail, gather
-from ...protocols.scaling import TOO_FINE, lightest_positive, rounding_pays, scales
+from ...protocols.scaling import TOO_FINE, rounding_pays, scales
 from ...protocols.tree import Tree
 from ...state.labels import Labels
 from ..algorithm import DIRECTED, EDGES, UNWEIGHTED_OR_EPSILON, algorithm, always
@@ -113,11 +113,11 @@ def _piece_distances(sim: Simulation, tree: Tree, route: Route, waypoints: Waypo
     if not rounding_pays(net, hops, epsilon):
         return waypoints.search("pieces", arcs, sources, limit=None, parents=True, tags=prefix)
     best = Labels(sim, net.dtype, parents=True, tags=True)
-    for scale in scales(
-        net, sim.known("the lightest weight", tree.members, lightest_positive(sim, tree)), hops, epsilon
-    ):
+    for active, scale in scales(sim, tree, hops, epsilon):
         name = f"pieces up to {scale.radius:g}"
-        found = waypoints.search(name, scale.round_up(arcs), sources, limit=scale.limit, parents=True, tags=prefix)
+        found = waypoints.search(
+            name, scale.round_up(arcs), sources, limit=scale.limit, parents=True, tags=prefix, tree=active
+        )
         nodes, keys, slots = found.entries()
         # Ties stay with the finer scale, which keeps the parents free of loops.
         best.offer(nodes, keys, scale.restore(net, found.value[slots]), found.parent[slots], found.tag[slots])

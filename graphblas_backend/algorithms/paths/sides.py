@@ -7,7 +7,8 @@ from ...channel import Channel
 from ...engine import Simulation
 from ...formats import Format
 from ...messages import Batch
-from ...protocols.single_source import Distances, search_on
+from ...protocols.one_search import single_source
+from ...protocols.single_source import Distances
 from ...protocols.waves import exchange
 from .trees import Trees
 
@@ -28,5 +29,6 @@ def from_the_side(sim: Simulation, trees: Trees) -> Distances:
     start.distance[heard.receiver[best]], start.parent[heard.receiver[best]] = heard.value[best], heard.sender[best]
     stays, alike = np.zeros(len(net.link_tail), bool), heard.field("leaves") == own
     stays[net.link_between(heard.receiver[alike], heard.sender[alike])] = True
-    found = search_on(sim, "distances from the side", trees.tree, Channel.along(net.arcs.where(stays)), start)
+    channel, sources = Channel.along(net.arcs.where(stays)), heard.receiver[best]
+    found = single_source(sim, "distances from the side", trees.tree, channel, sources, start=start, parents=True)
     return found._replace(distance=np.where(trees.route.index < 0, found.distance, net.infinity))

@@ -41,10 +41,19 @@ class Waypoints:
         self.order = Format({"to": self.field, "edge": sim.net.id, "guide": self.field, "rank": Field.up_to(n + 2)})
 
     def search(
-        self, name: str, arcs: Arcs, sources: Array, *, limit: int | None, parents: bool, tags: Array | None = None
+        self,
+        name: str,
+        arcs: Arcs,
+        sources: Array,
+        *,
+        limit: int | None,
+        parents: bool,
+        tags: Array | None = None,
+        tree: Tree | None = None,
     ) -> Labels:
         """Search from some waypoints to the next ones. ``tags`` are raw distances that travel along."""
-        sim = self._sim
+        sim, tree = self._sim, tree or self._tree
+        sources = sources[tree.members[sources]]
         labels = Labels(sim, arcs.weight.dtype, parents=parents or tags is not None, tags=tags is not None)
         search = Search(
             sim, Channel.along(arcs), labels, distance=None if limit is None else Field.up_to(limit), key=self.field,
@@ -52,7 +61,7 @@ class Waypoints:
             speak=np.where(self.address >= 0, -1, labels.infinity if limit is None else limit - 1),
         )  # fmt: skip
         search.seed(sources, self.address[sources], 0, 0 if tags is None else tags[sources])
-        return search.run(name, self._tree.when_quiet())
+        return search.run(name, tree.when_quiet())
 
 
 class Skeleton:

@@ -13,8 +13,7 @@ from ...protocols.pacing import choose_pace
 from ...protocols.tree import Tree, spanning_tree
 from ..request import Request
 from .answers import Replacements, nothing_to_replace
-from .choosing import search_back
-from .route import Ends, Route, given_route, mark_route
+from .route import Ends, Route, find_route, given_route
 from .trees import Trees, grow_trees
 
 Solver = Callable[[Simulation, Ends, Request], Replacements | None]
@@ -33,11 +32,8 @@ def from_the_route(
                 tree = spanning_tree(sim, ends.source, choose_pace(sim, ends.source) if paced and request.prune else 0)
                 route = given_route(sim.net, ends, ends.path)
             else:
-                tree, found, _, most_edges = open_from(
-                    sim, ends.source, sim.forward, paced=request.prune, for_a_route=True
-                )
-                chosen = search_back(sim, tree, found.distance, ends[:2], most_edges, suffixes=True)
-                route = mark_route(sim, tree, ends, chosen)
+                opened = open_from(sim, ends.source, sim.forward, paced=request.prune, for_a_route=True)
+                tree, route = opened.tree, find_route(sim, opened, ends, suffixes=True)
             if route is None or route.hops <= request.gap:
                 return nothing_to_replace(route, request) if route else None
             return algorithm(sim, tree, route, request).declared(sim)

@@ -9,15 +9,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import NEVER, Array
+from ...channel import Channel
 from ...engine import Simulation
 from ...protocols.casts import start_broadcast
 from ...protocols.inheritance import Heard, Inheritance, inheritance_format, start_inheritance
 from ...protocols.opening import Opened, open_from
+from ...protocols.origins import origins
 from ...protocols.single_source import Distances
 from ...protocols.tree import Tree
 from ..request import Request
 from .choosing import MarkingAndMore, search_back, start_marking
-from .route import LENGTH, Ends, Route, given_route, mark_route, marked_route
+from .route import LENGTH, Ends, Route, find_route, given_route, marked_route
 
 _KIND_BITS = 2
 
@@ -38,12 +40,13 @@ class Trees:
     leaves: Array
     heard: Heard
     most_edges: Array | int
+    is_deep: bool
 
 
 def grow_trees(sim: Simulation, ends: Ends, request: Request) -> Trees | None:
     net = sim.net
     opened = open_from(sim, ends.source, sim.forward, ends.target, paced=request.prune, for_a_route=True)
-    tree, from_source, to_target, most_edges = opened
+    tree, from_source, to_target, most_edges, is_deep = opened
     assert to_target is not None
     route, leaving = _route_and_leaving_points(sim, opened, ends, (from_source if net.directed else to_target).distance)
     if route is None:
@@ -52,33 +55,45 @@ def grow_trees(sim: Simulation, ends: Ends, request: Request) -> Trees | None:
     from_source = from_source._replace(parent=np.where(on_route, route.previous, from_source.parent))
     to_target = to_target._replace(parent=np.where(on_route, route.following, to_target.parent))
     heard = _heard(route, leaving, looks_back=net.directed)
-    return Trees(tree, route, from_source, to_target, leaving.nodes["meets"], heard, most_edges)
+    return Trees(tree, route, from_source, to_target, leaving.nodes["meets"], heard, most_edges, is_deep)
 
 
 def _route_and_leaving_points(
     sim: Simulation, opened: Opened, ends: Ends, distance: Array
 ) -> tuple[Route | None, Inheritance]:
-    net, (tree, from_source, _, most_edges) = sim.net, opened
+    net, (tree, from_source, _, most_edges, is_deep) = sim.net, opened
     bits = 2 * net.id.bits + inheritance_format(sim).bits + 3 * _KIND_BITS + sim.settings.detect
-    overlap = ends.path is None and sim.all_fit(bits, 3)
+    overlap = ends.path is None and not is_deep and sim.all_fit(bits, 3)
     leaving = start_inheritance(
         sim, sim.forward, from_source.parent, distance, only_later=not net.directed, kind_bits=_KIND_BITS * overlap
     )
     route: Route | None
     if ends.path is not None:
         route = given_route(net, ends, ends.path)
-    else:
+    elif overlap:
         chosen = search_back(sim, tree, from_source.distance, ends[:2], most_edges, suffixes=False)
-        if overlap:
-            length = start_broadcast(sim, tree, net.id, chosen["hops_left"], -1, _KIND_BITS)
-            marking = MarkingAndMore(start_marking(sim, chosen, ends.source, _KIND_BITS), length, leaving, net.directed)
-            sim.run("mark the route and its branches", marking, tree.when_quiet(np.maximum(most_edges + 1, tree.depth)))
-            return marked_route(sim, ends, sim.known(LENGTH, tree.members, length.held), chosen), leaving
-        route = mark_route(sim, tree, ends, chosen)
+        length = start_broadcast(sim, tree, net.id, chosen["hops_left"], -1, _KIND_BITS)
+        marking = MarkingAndMore(start_marking(sim, chosen, ends.source, _KIND_BITS), length, leaving, net.directed)
+        sim.run("mark the route and its branches", marking, tree.when_quiet(np.maximum(most_edges + 1, tree.depth)))
+        return marked_route(sim, ends, sim.known(LENGTH, tree.members, length.held), chosen), leaving
+    else:
+        route = find_route(sim, opened, ends, suffixes=False)
     if route and route.hops:
-        leaving.make_roots(route.nodes, route.index, route.previous if net.directed else route.following)
+        roots = _roots(sim, tree, route, sim.forward, from_source.parent, is_deep=is_deep)
+        leaving.make_roots(*roots, route.previous if net.directed else route.following)
         sim.run("branches of the route", leaving, tree.when_quiet(most_edges + 1))
     return route, leaving
+
+
+def _roots(
+    sim: Simulation, tree: Tree, route: Route, channel: Channel, parent: Array, *, is_deep: bool
+) -> tuple[Array, Array]:
+    """Return the nodes that know from the start where their way meets the route, and that index by node."""
+    if not is_deep:
+        return route.nodes, route.index
+    (landmarks, known), index = origins(sim, tree, channel, parent, route.index), route.index.copy()
+    index[landmarks] = known
+    return np.flatnonzero(index >= 0), index
 
 
 def rejoining_points(
@@ -87,7 +102,8 @@ def rejoining_points(
     """Return where each node's way ``onward`` joins the route, or its ``cap`` if less, and what its tails heard."""
     route = trees.route
     joining = start_inheritance(sim, sim.backward, onward, trees.to_target.distance, cap=cap)
-    joining.make_roots(route.nodes, route.index, route.following)
+    is_deep = trees.is_deep and cap is NEVER
+    joining.make_roots(*_roots(sim, trees.tree, route, sim.backward, onward, is_deep=is_deep), route.following)
     sim.run(name, joining, trees.tree.when_quiet(bound))
     return joining.nodes["meets"], _heard(route, joining, looks_back=False)
 

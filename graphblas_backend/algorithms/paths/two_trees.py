@@ -10,6 +10,7 @@ from ...engine import Simulation
 from ...network import Network
 from ...protocols.inheritance import Heard
 from ...protocols.lightest import Offers
+from ...protocols.one_search import SUBLINEAR, search_rounds
 from ..algorithm import NO_GROUPS, UNDIRECTED, algorithm, always
 from ..request import Request
 from .answers import Contest, Replacements
@@ -28,10 +29,8 @@ class Bypasses(NamedTuple):
 
 
 def _guarantee(net: Network, request: Request) -> str:
-    if request.gap:
-        return f"exact; O(H + h + D) rounds, where H also counts the edges of the backups{request.tables}"
-    rounds = "O(D)" if net.unweighted else "O(H + D)" if request.only_best else "O(H + h + D)"
-    return f"exact; {rounds} rounds{request.tables}"
+    plain = "O(D)" if net.unweighted and not request.gap else "O(H + D)" if request.only_best else "O(H + h + D)"
+    return f"exact; {search_rounds(net, request.sssp, plain, f'Õ({SUBLINEAR} + h)')}{request.tables}"
 
 
 @algorithm(guarantee=_guarantee, needs=(UNDIRECTED, NO_GROUPS), automatic=always)

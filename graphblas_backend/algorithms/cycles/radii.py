@@ -1,0 +1,47 @@
+"""The radii that a search for the lightest cycle tries, so that neither long cycles nor wide weights need many.
+
+Doubling never searches much too far. But after a few steps, each step is *bold*: it squares the last
+factor, and in return each node takes only so many labels. If a table fills up, the step proves nothing,
+and the next is more modest. Once the run has taken about as long as all pairs would, one bold step
+goes all the way.
+"""
+
+import numpy as np
+
+from ...arrays import NEVER, Array
+from ...engine import Simulation
+from ...protocols.tree import Tree
+
+_DOUBLINGS = 3
+_ROOM, _LABELS_IN_ALL = 64, 1 << 18
+
+
+class Radii:
+    """All nodes of a component work out the same. ``next`` is the least radius that is worth a try."""
+
+    def __init__(self, sim: Simulation, first: Array, longest: float) -> None:
+        n, self._sim, self.next = sim.net.n, sim, first
+        self._enough = np.full(n, longest, first.dtype)
+        self._steps, self._boldness, self._went_all_the_way = 0, np.zeros(n, np.int64), np.zeros(n, bool)
+
+    def choose(self, tree: Tree) -> tuple[Array, Array]:
+        """Return the radius of this step, and the room for labels."""
+        n, enough = self._sim.net.n, self._enough
+        least = np.minimum(np.where(tree.members, self.next, 0), enough)
+        is_late = (self._sim.clock() > 2 * n) & ~self._went_all_the_way
+        self._went_all_the_way |= is_late
+        with np.errstate(over="ignore"):
+            bold = np.ldexp(least.astype(np.float64), self._boldness)
+        radius = np.where(
+            is_late | (bold >= enough), enough, np.maximum(np.minimum(bold, enough).astype(least.dtype), least)
+        )
+        radius = np.where(tree.members, radius, 0)
+        return radius, np.where(radius > least, max(_ROOM, _LABELS_IN_ALL // n), NEVER)
+
+    def after(self, radius: Array, was_full: Array, enough: Array) -> None:
+        """Take note of a step that did not settle it. A cycle that was found is within the radius ``enough``."""
+        self._steps += 1
+        self._enough = np.minimum(self._enough, enough)
+        self.next = np.where(was_full, self.next, np.minimum(2 * radius, self._enough))
+        bolder = np.minimum(2 * self._boldness + 1, 4096) * (self._steps >= _DOUBLINGS)
+        self._boldness = np.where(was_full, self._boldness // 4, bolder)

@@ -1,0 +1,167 @@
+"""Graphs on which the plain protocols take far more rounds than the paper's bounds."""
+
+import math
+import random
+from contextlib import contextmanager
+from unittest.mock import patch
+
+import networkx as nx
+import oracle
+import pytest
+from checks import assert_within, check_backups, check_minimum_cycle, check_replacements, measured
+from graphs import CLASSES, UNDIRECTED, WEIGHTS, grid, quick, small_graphs, weighted
+from hypothesis import given, settings
+
+from benchmarks.hard_graphs import hub_path, ping_pong, theta
+from graphblas_backend.algorithms.cycles import radii, sampled
+from graphblas_backend.protocols import shortcuts
+
+SIMULATED = {"backend": "congest"}
+
+
+@contextmanager
+def impatient():
+    """Give small graphs few landmarks, several passes, and a first budget that runs out."""
+    small = {"stretch": lambda n: 1, "_FIRST_NEAREST": 1, "_PATIENCE": 1, "_PATIENCE_PER_LEVEL": 3}
+    with patch.multiple(shortcuts, **small, _FEWEST_NODES=0):
+        yield
+
+
+def with_hub(G):
+    G = G.copy()
+    heavy = 30 * max((w for *_, w in oracle.edge_list(G)), default=1) or 1
+    G.add_weighted_edges_from(edge for node in list(G) for edge in [("hub", node, heavy), (node, "hub", heavy)])
+    return G
+
+
+@pytest.mark.parametrize("sssp", ["sublinear", "auto"])
+@settings(quick, max_examples=30)
+@given(G=small_graphs(CLASSES, {name: WEIGHTS[name] for name in ("ties", "zeros", "wide", "floats", "huge")}, most=30))
+def test_shortcuts_are_exact(sssp, G):
+    G, ends, options = with_hub(G) if len(G) % 3 else G, G.graph["ends"], {"sssp": sssp, "seed": len(G), **SIMULATED}
+    with impatient():
+        if (lengths := check_replacements(G, *ends, **options)) is not None:
+            assert list(lengths) == list(nx.replacement_path_lengths(G, *ends))
+            paths = nx.replacement_paths(G, *ends, failure="node", as_edges=True, **options)
+            check_backups(G, *ends, "node", nx.replacement_path_lengths(G, *ends, failure="node", **options), paths)
+            again = nx.replacement_path_lengths(G, *ends, algorithm="repeated_sssp", termination="oracle", **options)
+            assert again == {edge: oracle.same(length) for edge, length in lengths.items()}
+        for cutoff in (None, 5):
+            exact = nx.single_source_dijkstra_path_length(G, ends[0], cutoff)
+            assert nx.single_source_dijkstra_path_length(G, ends[0], cutoff, **options) == exact
+
+
+def ladder_with_hub(n):
+    G = weighted(nx.circular_ladder_graph(n // 2), [0, 1, 2, 3])
+    G.add_weighted_edges_from(("hub", node, 3 * n) for node in range(n))
+    return G
+
+
+@pytest.mark.parametrize("failure", ["edge", "node"])
+@pytest.mark.parametrize("family", [hub_path, ladder_with_hub, lambda n: hub_path(n).to_directed()])
+def test_the_default_switches_on_a_deep_graph(family, failure):
+    G = family(20_000)
+    lengths, report = measured(nx.replacement_path_lengths, G, 0, 2, failure=failure)
+    assert list(lengths.items()) == list(nx.replacement_path_lengths(G, 0, 2, failure=failure).items())
+    assert any(phase.name.startswith("shortcuts") for phase in report.phases)
+    assert ("n^(3/4)" in report.guarantee) == (not G.is_directed())
+    plain = measured(nx.replacement_path_lengths, G, 0, 2, failure=failure, sssp="bellman_ford")[1]
+    assert "n^(3/4)" not in plain.guarantee
+    assert report.rounds < (0.9 if G.is_directed() else 0.6) * plain.rounds
+
+
+@pytest.mark.parametrize("termination", ["detect", "oracle"])
+@pytest.mark.parametrize("G", [grid(50), nx.path_graph(2500), nx.random_regular_graph(3, 2500, seed=0)], ids=str)
+def test_auto_costs_ordinary_graphs_nothing(G, termination):
+    state, G = random.getstate(), weighted(G.copy())
+    auto, plain = (
+        measured(nx.replacement_paths, G, 0, 2499, sssp=sssp, termination=termination)[1]
+        for sssp in ("auto", "bellman_ford")
+    )
+    assert auto.phases == plain.phases
+    assert random.getstate() == state
+
+
+def test_floats_keep_bellman_ford_and_say_so():
+    _, report = measured(nx.replacement_path_lengths, weighted(grid(3), [0.5, 0.7]), 0, 8, sssp="sublinear")
+    assert "by Bellman-Ford" in report.guarantee
+    assert not any(phase.name.startswith("shortcuts") for phase in report.phases)
+    with pytest.raises(ValueError, match="sssp must be one of"):
+        nx.replacement_paths(grid(3), 0, 8, sssp="fast", **SIMULATED)
+
+
+def tiny_junction(n):
+    G = theta(n, 1e-300, 1.0)
+    G[0][2 + n // 3]["weight"] = 1e-300
+    return G
+
+
+def subdivided_grid(side, pieces):
+    G = nx.Graph()
+    for u, v in grid(side).edges:
+        nx.add_path(G, [u, *((u, v, i) for i in range(pieces)), v])
+    return weighted(G, [10.0**-power for power in range(0, 300, 7)])
+
+
+@pytest.mark.parametrize(
+    "G",
+    [
+        theta(1000),
+        theta(60, 1, 10**6),
+        theta(60, 1e-300, 1.0),
+        tiny_junction(90),
+        subdivided_grid(5, 12),
+        theta(300).to_directed(),
+    ],
+    ids=str,
+)
+def test_the_lightest_cycle_is_near_all_pairs(G):
+    (length, report), (exact, plain) = (
+        measured(nx.minimum_weight_cycle_length, G, algorithm=a) for a in ("auto", "all_pairs")
+    )
+    assert length == oracle.same(exact)
+    assert report.rounds <= 4 * plain.rounds
+
+
+@quick
+@given(small_graphs(most=25))
+def test_a_bold_step_that_fills_a_table_proves_nothing(G):
+    with patch.multiple(radii, _DOUBLINGS=0, _ROOM=2, _LABELS_IN_ALL=0):
+        check_minimum_cycle(G, min(oracle.cycle_lengths(G).values()), algorithm="bounded", **SIMULATED)
+
+
+@settings(quick, max_examples=100)
+@given(small_graphs(UNDIRECTED, most=30))
+def test_long_cycles_alone_are_within_two(G):
+    """With the short searches off, every cycle must count as long. So few hops sample every node."""
+    off = {"_within_two": lambda *_: None, "short_cycle_hops": lambda n: 2}
+    if not nx.is_empty(G) and len({w for *_, w in oracle.edge_list(G)} | {0}) > 2:
+        with patch.multiple(sampled, **off):
+            check_minimum_cycle(G, min(oracle.cycle_lengths(G).values()), factor=2, epsilon=0.5, **SIMULATED)
+
+
+@pytest.mark.parametrize("palette", [[0], [0, 0, 1], [1e-20, 1e-3], range(1, 9)])
+def test_a_long_light_cycle_among_heavy_short_ones(palette):
+    G = weighted(nx.cycle_graph(400), palette)
+    exact = G.size("weight")
+    G.add_weighted_edges_from(("hub", node, 10**5) for node in range(400))
+    check_minimum_cycle(G, exact, factor=2.5, epsilon=0.5, seed=1, **SIMULATED)
+
+
+def test_the_approximate_cycle_is_sublinear():
+    (_, small), (length, large) = (
+        measured(nx.minimum_weight_cycle_length, hub_path(n), epsilon=0.5, seed=0) for n in (500, 2000)
+    )
+    assert_within(length, 1999, 2.5)
+    assert math.log(large.rounds / small.rounds, 4) < 0.85
+
+
+def test_filtered_broadcast_wins_where_it_should():
+    G = ping_pong(800).reverse()
+    (lengths, filtered), (exact, plain) = (
+        measured(nx.shortest_cycle_lengths, G, algorithm="all_pairs", apsp=apsp, bandwidth=70, seed=0)
+        for apsp in ("filtered_broadcast", "pipelined")
+    )
+    assert lengths == exact
+    assert filtered.rounds < plain.rounds
+    assert "measured" in filtered.guarantee
