@@ -6,6 +6,8 @@ BIN := $(VENV)/bin
 
 demo: $(VENV)/with-demo
 	$(BIN)/python docs/examples/backbone_backups.py
+	@echo
+	$(BIN)/python docs/examples/worst_failures.py
 
 test: $(VENV)/with-test
 	$(BIN)/ruff check .

@@ -124,6 +124,15 @@ class Flood(nx_congest.VectorProtocol):
         return self.informed
 
 
+def flooding_under_loss() -> Rows:
+    G, work = nx.grid_2d_graph(127, 127), "Flooding a 127 × 127 grid, with a tenth of the messages lost"
+    reliable = partial(nx_congest.run, G, Flood, termination="oracle", seed=0)
+    yield profile(work, lossy := partial(reliable, loss=0.1))
+    ours, without = in_turns(lossy, reliable)
+    agree(0.99 * len(G) < sum(ours.answer.values()) < len(G) == sum(without.answer.values()), True, "percolation")
+    yield within(work, ours.seconds, "ours without loss", without.seconds, None)
+
+
 def flooding() -> Rows:
     work, call = "Flooding a 40 × 40 grid", partial(nx_congest.run, nx.grid_2d_graph(40, 40), Flood)
     yield profile(work, call)

@@ -48,6 +48,7 @@ CASES: dict[str, Callable[[], Rows]] = {
             against_peers.lightest_cycle,
             against_peers.girth,
             against_peers.flooding,
+            against_peers.flooding_under_loss,
             overheads.rounds,
             overheads.one_round,
             overheads.one_message,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -74,6 +75,12 @@ class Channel:
         link[crossing] = net.link_between(host[tail[crossing]], host[head[crossing]])
         size = len(host)
         return cls(offsets(tail, size), head, weight[order], link, np.arange(size), host, size, role, crowd)
+
+    @cached_property
+    def by_arc(self) -> Channel:
+        """The same arcs, each as a port of its own."""
+        port, start = np.arange(len(self.owner)).repeat(np.diff(self.start)), np.arange(len(self.target) + 1)
+        return Channel(start, self.target, self.weight, self.link, self.owner[port], self.host[port], self.size)
 
     def carries_floats(self, format: Format) -> bool:
         """Say in which type the product of such messages is. Without a value, they just fetch the weights."""

@@ -1,7 +1,7 @@
 """The Python side of the round loop: it calls the kernels, and serves them whenever they stop."""
 
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,10 +10,11 @@ from .channel import Channel
 from .errors import ModelViolation, RoundLimitExceeded
 from .faults import fault
 from .formats import Format
-from .ledger import FINE
+from .ledger import FINE, OVERFULL, refund
 from .mail import BEST, EACH, HEAD, SUM, Mail
 from .memory import Memory
 from .messages import Batch, Inbox
+from .mishaps import Mishaps
 from .network import Network
 from .phases import Protocol
 from .rounds import NEEDS_ROOM, PAUSED, SENDING, carry_batch, finish_round_of, new_wire, rounds_of
@@ -33,6 +34,7 @@ class Driver:
         self._activity_bytes = self.wire.activity.nodes.view(np.uint8)
         self._kinds: dict[int, tuple[Channel, Format]] = {}
         self._count = 0
+        self.mishaps: Mishaps | None = None
         # What runs in the current phase.
         self._compiled: Any = None
         self._watch: Any = None
@@ -82,8 +84,11 @@ class Driver:
         """Run the rounds of a phase that has begun, and return the protocol as it then is."""
         self._watch = watch
         if isinstance(protocol, Protocol):
-            self._step(protocol, on_round)
+            for _ in self.rounds(protocol, watch, on_round):
+                pass
             return protocol
+        if self.mishaps:
+            raise ModelViolation("the built-in protocols need every message, so they cannot run with loss or crashes")
         kind: type = type(protocol)
         run_rounds, effort, self._compiled = rounds_of(kind, watch.__class__), _FIRST_EFFORT, protocol
         while True:
@@ -112,8 +117,12 @@ class Driver:
         states = (state for state in (self._compiled, self._watch) if hasattr(state, "mails"))
         return [*self._mails.values(), *(mail for state in states for mail in state.mails())]
 
-    def _step(self, protocol: Protocol, on_round: Callable[[int], None] | None) -> None:
-        round, finish_round, books = 1, finish_round_of(self._watch.__class__), self.wire.ledger.books[0]
+    def rounds(
+        self, protocol: Protocol, watch: Any, on_round: Callable[[int], None] | None
+    ) -> Iterator[tuple[int, Sequence[Batch]]]:
+        """As ``run``. After each round in which the protocol was asked to send, yield it with what was sent."""
+        self._watch = watch
+        round, finish_round, books = 1, finish_round_of(watch.__class__), self.wire.ledger.books[0]
         safe_rounds, last_round = int(books["safe_rounds"]), int(self.wire.loop[0]["last_round"])
         now = self.wire.ledger.books["now"]
         while round <= last_round:
@@ -122,24 +131,31 @@ class Driver:
             for node in protocol.idling()[:1] if round > safe_rounds else ():
                 if self.wire.ledger.clock[node] + round > (most := books["max_rounds"]):
                     raise RoundLimitExceeded(f"node {self._net.name(node)} still has a timer, past max_rounds={most}")
-            inboxes = [self._carry(batch, round) for batch in protocol.send(round) if len(batch.ports)]
+            sent = protocol.send(round)
+            arriving, lost = self.mishaps.split(sent, round) if self.mishaps else (sent, ())
+            inboxes = [self._carry(batch, round) for batch in arriving if len(batch.ports)]
+            for batch in lost:
+                if len(batch.ports):
+                    self._carry(batch, round)
+                    inboxes.append(None)
             following = round + 1 if inboxes else int(protocol.alarm(round))
             while status := finish_round(self._watch, self.wire, following):
                 self._serve(status, on_round)
             for inbox in inboxes:
                 if inbox:
                     protocol.receive(inbox)
+            protocol.end_round()
+            yield round, sent
             now[0] = round = following
 
     def _carry(self, batch: Batch, round: int) -> Inbox | None:
-        channel, format, ports, payload = batch
+        channel, format, ports, payload, _ = batch
         if payload.shape != (len(ports), len(format.largest)):
             raise ModelViolation("a batch needs one row of fields for each sender")
         # A node sees its entries by sender, so that their order tells it nothing about the rest of the network.
         if len(ports) > 1 and np.count_nonzero(ports[1:] < ports[:-1]):
-            order = ports.argsort(kind="stable")
-            ports, payload = ports[order], payload.take(order, axis=0)
-            batch = Batch(channel, format, ports, payload)
+            batch = batch.take(ports.argsort(kind="stable"))
+            ports, payload = batch.ports, batch.payload
         if (channel, format) not in self._mails:
             self._mails[channel, format] = self.mail(channel, format, max(64, len(ports)))
         ports, payload = np.ascontiguousarray(ports), np.ascontiguousarray(payload)
@@ -161,6 +177,8 @@ class Driver:
         elif status != PAUSED:
             number = self.wire.loop[0]["mail"]
             (mail,) = (mail for mail in self._all_mails() if mail.head[0]["number"] == number)
+            if status >= OVERFULL:
+                refund(self.wire.ledger, mail)
             raise fault(status, self._net, self.wire.ledger, mail, *self._kinds[number])
         elif on_round:
             on_round(int(self.wire.ledger.books[0]["now"]))

@@ -2,8 +2,8 @@
 
 import copy
 import math
-import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -12,12 +12,14 @@ import numpy as np
 from .activity import keep_busy
 from .arrays import NEVER, NOBODY, Array
 from .channel import Channel, Channels
+from .coins import coins
 from .driver import Driver
 from .errors import ModelViolation, RoundLimitExceeded
 from .formats import Format
 from .ledger import DOWN, Costs, Phase, Products
 from .memory import Memory
 from .messages import Batch
+from .mishaps import Mishaps
 from .network import Network
 from .phases import Ending, Protocol
 from .probe import Answer, Probe
@@ -34,11 +36,13 @@ _UNLIMITED = 2**48  # No run gets there, and the accounts stay within int64.
 @dataclass(frozen=True)
 class Settings:
     seed: int = 0
-    bandwidth: int | None = None
+    bandwidth: float | None = None
     messages_per_link: int | None = None
     overlap: bool = True
     detect: bool = True
     sssp: str = "auto"
+    loss: float = 0
+    crashes: Array | None = None
     max_rounds: float = math.inf
     max_memory: float = math.inf
     transcript: bool = False
@@ -50,14 +54,17 @@ class Simulation(Channels):
     def __init__(self, net: Network, settings: Settings) -> None:
         self.net, self.settings, self.memory = net, settings, Memory(settings.max_memory)
         self.memory.take(_BYTES_PER_NODE * net.n + _BYTES_PER_LINK * len(net.link_tail), "the network")
-        self.bandwidth = net.default_bandwidth if settings.bandwidth is None else min(settings.bandwidth, _UNLIMITED)
+        self.bandwidth = int(min(_bandwidth(net, settings), _UNLIMITED))
         self._per_link = min(settings.messages_per_link or NEVER, 2**31 - 1)
         self._probe, self._rounds = settings.probe, 0
         self._transcript = self._probe.transcript if self._probe else Transcript() if settings.transcript else None
         self._phases: list[Phase] = []
-        self._lasted = NOBODY
+        self._lasted, self._running = NOBODY, ""
         self._driver = driver = Driver(net, self.memory, is_logging=self._transcript is not None)
         self.mail, self.grown, self._ledger, self._activity = driver.mail, driver.grown, *driver.wire[1:3]
+        if settings.loss or settings.crashes is not None:
+            driver.mishaps = Mishaps(net, settings.seed, settings.loss, settings.crashes, self._ledger.clock)
+        self.mishaps = driver.mishaps
         self._books = books = self._ledger.books[0]
         books["bandwidth"], books["messages_per_link"] = self.bandwidth, self._per_link
         books["max_rounds"] = min(settings.max_rounds, NEVER // 2)
@@ -76,9 +83,7 @@ class Simulation(Channels):
 
     def coins(self, purpose: str, nodes: Array, draw: Array | int = 0) -> Array:
         """Return numbers in [0, 1), each a function of the seed and of one node's own id."""
-        stream = np.random.SeedSequence([self.settings.seed, zlib.crc32(purpose.encode())])
-        state = _mix(nodes.astype(np.uint64) + stream.generate_state(1, np.uint64))
-        return (_mix(state + np.asarray(draw).astype(np.uint64)) >> np.uint64(11)) * 2.0**-53
+        return coins(self.settings.seed, purpose, nodes, draw)
 
     def keep_busy(self, nodes: Array, until: Array | int) -> None:
         """For a protocol in Python, in ``send``: as ``Activity.stay_busy``."""
@@ -125,6 +130,10 @@ class Simulation(Channels):
             raise ModelViolation(f"{name} steers the run, but is not known to every node")
         return values[witness].item()
 
+    def goes_on(self, members: Array) -> bool:
+        """Say whether any component still takes part in a loop. Deaf nodes might for ever, so their witness decides."""
+        return bool(np.count_nonzero(members) if (witness := self.witness()) is None else members[witness])
+
     def agreed(self, values: Array) -> Array:
         """Return values that each component has agreed on, and that a user's code may read at any of its nodes."""
         if (witness := self.witness()) is not None:
@@ -132,18 +141,42 @@ class Simulation(Channels):
         return values
 
     def costs(self) -> Costs:
+        """Return the costs so far. After an error, they include what its phase had carried."""
+        phases = tuple(self._phases) + ((self._unfinished(),) if self._running else ())
         books, totals = self._books, self._ledger.meter["total"].copy()
         products = Products(int(books["copies"]), int(books["combined"]), int(books["merged"]))
         fullest, widest = int(books["fullest"]), int(books["widest"])
-        return Costs(tuple(self._phases), self.bandwidth, fullest, widest, totals, self._transcript, products)
+        return Costs(phases, _bandwidth(self.net, self.settings), fullest, widest, totals, self._transcript, products)
+
+    def _unfinished(self) -> Phase:
+        books, clock = self._books, self._ledger.clock
+        last_sent = int((clock + self._activity.nodes["last_sent"]).max(initial=0))
+        reached = self._rounds + int(books["now"]) if books["now"] < NEVER else last_sent
+        rounds = min(reached, int(books["max_rounds"])) - self._rounds
+        return Phase(self._running, max(0, rounds), int(books["messages"]), int(books["bits"]))
 
     def run(self, name: str, protocol: _State, ending: Ending | None) -> _State:
         """Run a phase, and return the protocol as it then is. Under the oracle it ends with its last message."""
-        ending, driver, on_round = ending if self.settings.detect else None, self._driver, self.settings.on_round
+        ending = ending if self.settings.detect else None
+        with self._phase(name, ending) as (watch, on_round):
+            protocol = self._driver.run(protocol, watch, on_round)
+        self._end(name, ending, protocol.last_timers() if isinstance(protocol, Protocol) else 0)
+        return protocol
+
+    def rounds(self, name: str, protocol: Protocol, ending: Ending | None) -> Iterator[tuple[int, Sequence[Batch]]]:
+        """As ``run``, but stop after each round in which the protocol was asked to send, and yield what it sent."""
+        ending = ending if self.settings.detect else None
+        with self._phase(name, ending) as (watch, on_round):
+            yield from self._driver.rounds(protocol, watch, on_round)
+        self._end(name, ending, protocol.last_timers())
+
+    @contextmanager
+    def _phase(self, name: str, ending: Ending | None) -> Iterator[tuple[Any, Callable[[int], None] | None]]:
+        on_round = self.settings.on_round
         self._begin(name, ending)
         try:
             watch = ending.watch(self) if ending else NoWatch()
-            protocol = driver.run(protocol, watch, on_round and (lambda round: on_round(name, self._rounds + round)))
+            yield watch, on_round and (lambda round: on_round(name, self._rounds + round))
         except Exception as error:
             round = int(self._books["now"])
             if self._probe:
@@ -154,13 +187,12 @@ class Simulation(Channels):
             raise
         finally:
             if self._transcript is not None:
-                self._transcript.parts += driver.parts(len(self._phases))
-        self._end(name, ending, protocol.last_timers() if isinstance(protocol, Protocol) else 0)
-        return protocol
+                self._transcript.parts += self._driver.parts(len(self._phases))
 
     def _begin(self, name: str, ending: Ending | None) -> None:
         books, driver, probe = self._books, self._driver, self._probe
         driver.begin()
+        self._running = name
         books["reserved"] = ending.reserved_bits if ending else 0
         books["safe_rounds"] = books["max_rounds"] - self._rounds
         if self.settings.on_round:
@@ -192,10 +224,11 @@ class Simulation(Channels):
             if probe.deafness and len(self._phases) >= probe.deafness.phase:
                 self._ledger.clock[:], self._lasted = 0, rounds * is_announced
                 self._phases.append(Phase(name, 0, 0, 0))
+                self._running = ""
                 return
         if np.count_nonzero((last_sent > rounds) | (rounds != rounds[net.component])):
             raise _early_or_unequal(net, name, rounds, last_sent)
-        clock = self._ledger.clock
+        clock, self._running = self._ledger.clock, ""
         clock += rounds
         latest_clock = int(np.maximum.reduce(clock, initial=0))
         self._phases.append(Phase(name, latest_clock - self._rounds, int(books["messages"]), int(books["bits"])))
@@ -206,6 +239,16 @@ class Simulation(Channels):
             )
 
 
+def _bandwidth(net: Network, settings: Settings) -> float:
+    return net.default_bandwidth if settings.bandwidth is None else settings.bandwidth
+
+
+def no_costs(net: Network, settings: Settings) -> Costs:
+    """Return the costs of a run that could not begin."""
+    totals, transcript = np.zeros(len(net.link_tail), np.int64), Transcript() if settings.transcript else None
+    return Costs((), _bandwidth(net, settings), 0, 0, totals, transcript, Products(0, 0, 0))
+
+
 def _early_or_unequal(net: Network, name: str, rounds: Array, last_sent: Array) -> ModelViolation:
     for node in np.flatnonzero(last_sent > rounds)[:1]:
         return ModelViolation(
@@ -214,10 +257,3 @@ def _early_or_unequal(net: Network, name: str, rounds: Array, last_sent: Array) 
         )
     stray = np.flatnonzero(rounds != rounds[net.component])[0]
     return ModelViolation(f"node {net.name(stray)} disagrees with its component on when phase {name!r} ends")
-
-
-def _mix(state: Array) -> Array:
-    """Scramble 64-bit words by rounds of multiplying and folding."""
-    for _ in range(3):
-        state = (state ^ (state >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
-    return state ^ (state >> np.uint64(32))

@@ -1,7 +1,14 @@
 """The ways in which a simulation can refuse to go on."""
 
+from typing import Any
 
-class ModelViolation(RuntimeError):
+
+class RunFailed(Exception):
+    report: Any = None
+    """The :class:`Report` of the run up to the failure, with its transcript if that was recorded."""
+
+
+class ModelViolation(RunFailed, RuntimeError):
     """A protocol did something that the CONGEST model does not allow."""
 
 
@@ -9,9 +16,9 @@ class BandwidthExceeded(ModelViolation):
     """A link was asked to carry more bits in one round than it can."""
 
 
-class RoundLimitExceeded(RuntimeError):
+class RoundLimitExceeded(RunFailed, RuntimeError):
     """The run went past ``max_rounds``."""
 
 
-class MemoryLimitExceeded(MemoryError):
+class MemoryLimitExceeded(RunFailed, MemoryError):
     """The state of the run would pass ``max_memory``."""

@@ -57,6 +57,8 @@ class Format:
     select
         As ``combine`` with min-plus, but the node sees the whole message that gave the
         least sum, and its sender: the one with the smallest id, among equals.
+    fixed
+        A field that is the same in all messages, such as their kind, and so does not stand in the way of combining.
     """
 
     def __init__(
@@ -68,6 +70,7 @@ class Format:
         combine: bool = False,
         select: bool = False,
         key: str | None = None,
+        fixed: str | None = None,
     ) -> None:
         self.fields = fields
         self.column = {name: i for i, name in enumerate(fields)}
@@ -79,7 +82,7 @@ class Format:
         self.largest = _largest(tuple(fields.values()))
         if self.bits < 1:
             raise ModelViolation("a message has at least one bit")
-        if combine and any(f.bits and name not in (key, value) for name, f in fields.items()) and value:
+        if combine and any(f.bits and name not in (key, value, fixed) for name, f in fields.items()) and value:
             raise ModelViolation("a combined message has no fields but its key and its value")
 
     def pack(self, count: int | np.integer[Any], *columns: Any) -> Array:

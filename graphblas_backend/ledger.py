@@ -3,14 +3,18 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .activity import Activity
-from .arrays import Array
+from .arrays import Array, spread
 from .channel import INTERNAL
 from .kernels import inlined, prefetch, record, state
 from .mail import EACH, Mail
 from .transcript import Transcript
 
 FINE, NO_PORT, TOO_WIDE, OVERFULL, TOO_MANY, LINK_DOWN, TOO_LATE = range(7)
+"""Those from ``OVERFULL`` on are found while an outbox is being charged."""
+
 DOWN = -1
 _AHEAD = 6
 
@@ -45,7 +49,7 @@ class Costs:
     """What a run carried. ``link_bits`` is by directed link."""
 
     phases: tuple[Phase, ...]
-    bandwidth: int
+    bandwidth: float
     max_link_bits: int
     least_bandwidth: int
     link_bits: Array
@@ -139,6 +143,17 @@ class Ledger(NamedTuple):
         books.copies += copies
         books.merged += copies - mail.arrived()
         books.combined += 0 if mail.head[0].sees == EACH else copies
+
+
+def refund(ledger: Ledger, mail: Mail) -> None:
+    """Take back what ``charge`` had counted of an outbox when it found a fault. None of it was sent."""
+    books, ports = ledger.books[0], mail.port[: mail.head[0]["sent"]]
+    first = books["culprit"]
+    alike = np.append(ports[first:] == ports[first], False).argmin()
+    last = mail.link[mail.start[ports[first]] : mail.start[ports[first] + 1]]
+    earlier = mail.link[spread(mail.start[ports[:first]], mail.start[ports[:first] + 1])[1]]
+    links = np.append(earlier, last[: (last == books["detail"]).argmax() + 1].repeat(alike))
+    np.subtract.at(ledger.meter["total"], links[links != INTERNAL], mail.head[0]["bits"])
 
 
 @inlined

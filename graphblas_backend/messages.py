@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, spread
 from .channel import Channel
 from .errors import ModelViolation
 from .formats import Field, Format
@@ -14,12 +14,25 @@ __all__ = ["Batch", "Field", "Inbox"]  # Released pickles look for Field here.
 
 
 class Batch(NamedTuple):
-    """Messages of one format. Row i of ``payload`` goes out on every arc of ``ports[i]``."""
+    """Messages of one format. Row i of ``payload`` goes out on every arc of ``ports[i]``.
+
+    ``order`` may number the messages of several batches as they were sent, for links that keep that order.
+    """
 
     channel: Channel
     format: Format
     ports: Array
     payload: Array
+    order: Array | None = None
+
+    def take(self, rows: Array) -> "Batch":
+        order = None if self.order is None else self.order[rows]
+        return Batch(self.channel, self.format, self.ports[rows], self.payload.take(rows, axis=0), order)
+
+    def by_link(self) -> "Batch":
+        """Return each copy as a message of its own, on a channel that has a port for each arc."""
+        rows, arcs = spread(self.channel.start[self.ports], self.channel.start[self.ports + 1])
+        return self.take(rows)._replace(channel=self.channel.by_arc, ports=arcs)
 
     @property
     def senders(self) -> Array:

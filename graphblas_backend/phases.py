@@ -34,6 +34,9 @@ class Protocol:
         """Take delivery of one batch, after all of the round's batches were sent."""
         raise NotImplementedError
 
+    def end_round(self) -> None:
+        """Act on all of the round's batches together."""
+
     def alarm(self, round: int) -> int:
         """Return the first later round for which any node has a timer."""
         return NEVER

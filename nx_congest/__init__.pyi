@@ -17,6 +17,8 @@ from ._lab.nodes import Nodes as Nodes
 from ._lab.per_node import Node as Node
 from ._lab.per_node import NodeProtocol as NodeProtocol
 from ._lab.runner import run as run
+from ._lab.stepping import Step as Step
+from ._lab.stepping import steps as steps
 from ._lab.vectorised import VectorProtocol as VectorProtocol
 from ._paths.failover import failover as failover
 from ._paths.functions import replacement_path_lengths as replacement_path_lengths
@@ -33,6 +35,6 @@ from ._runs.errors import RoundLimitExceeded as RoundLimitExceeded
 from ._runs.recording import record as record
 from ._runs.recovery import Recovery as Recovery
 from ._runs.report import Report as Report
-from ._runs.sweep import sweep as sweep
+from ._sweeps.sweep import sweep as sweep
 
 __version__: str

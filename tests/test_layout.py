@@ -16,6 +16,7 @@ FLOORS = [
     ["nx_congest._graph"],
     ["nx_congest._runs"],
     ["nx_congest._paths", "nx_congest._cycles", "nx_congest._distances", "nx_congest._failures", "nx_congest._lab"],
+    ["nx_congest._sweeps"],
     ["nx_congest"],
 ]
 LEVELS = {place: level for level, floor in enumerate(FLOORS) for place in floor}

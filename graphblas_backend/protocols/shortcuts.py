@@ -22,6 +22,7 @@ from ..messages import Batch
 from ..network import INTEGER_INFINITY, Network
 from ..state.labels import Labels
 from .lockstep import HopLimited
+from .pacing import SLOWDOWN
 from .relay import Trail, gather
 from .search import Search
 from .single_source import Budget, Distances, search_format, start_search
@@ -29,7 +30,7 @@ from .source_detection import no_nearest
 from .tree import Tree
 from .waves import exchange
 
-_FIRST_NEAREST = 8
+_FIRST_NEAREST = 12
 _FEWEST_NODES = 2048  # With fewer, Bellman-Ford's worst case is about what the shortcuts cost.
 _PATIENCE, _PATIENCE_PER_LEVEL = 4, 12
 
@@ -85,13 +86,13 @@ class Shortcuts:
         """
         sim, net, tree, spacing = self._sim, self._sim.net, self._tree, self._spacing
         limit = self._longest if limit is None else min(self._longest, limit * spacing + spacing - 1)
-        budget, format = Budget(3 * stretch(net.n), 3), search_format(sim, parents=False, distance=self._field)
+        budget, format = Budget(stretch(net.n) + SLOWDOWN, 3), search_format(sim, parents=False, distance=self._field)
         search = start_search(sim, self._channel, format, limit=limit, tree=tree.branches, budget=budget)
         nodes = np.flatnonzero(start.distance < net.infinity)
         search.resume(nodes, start.distance[nodes] * spacing + (spacing - 1) * ~np.isin(nodes, sources))
         reported, passes = net.no_distances(), 0
         at_roots: dict[int, int] = {}
-        while np.count_nonzero(tree.members):
+        while sim.goes_on(tree.members):
             if passes >= self._nearest:
                 self._find_arcs(tree, max(_FIRST_NEAREST, 2 * self._nearest))
             distance, passes = search.nodes["distance"], passes + 1

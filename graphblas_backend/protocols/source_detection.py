@@ -57,9 +57,8 @@ class _Detection(Protocol):
         self._search, self._nearest = search, nearest
 
     def send(self, round: int) -> Sequence[Batch]:
-        ((channel, format, senders, payload),) = self._search.send(round)
-        keep = self._nearest.admit(senders, payload)
-        return (Batch(channel, format, senders[keep], payload[keep]),)
+        (batch,) = self._search.send(round)
+        return (batch.take(self._nearest.admit(batch.ports, batch.payload).nonzero()[0]),)
 
     def receive(self, inbox: Inbox) -> None:
         self._search.receive(inbox)

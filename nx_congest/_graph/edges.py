@@ -10,7 +10,7 @@ from typing import Any, cast
 import networkx as nx
 import numpy as np
 
-from graphblas_backend.arrays import Array, run_starts
+from graphblas_backend.arrays import Array, run_starts, spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +77,20 @@ class Edges:
     def where(self, keep: Array) -> "Edges":
         start, keys = np.append(0, np.cumsum(keep))[self.start], self.keys and list(compress(self.keys, keep))
         return replace(self, start=start, heads=self.heads[keep], weights=self.weights[keep], keys=keys, derived={})
+
+    def renumbered(self, order: Array) -> "Edges":
+        """Return the same graph with the node ``order[i]`` as node i."""
+        labels, (_, at) = self.named(order.tolist()), spread(self.start[order], self.start[order + 1])
+        return replace(
+            self,
+            labels=labels,
+            index={label: number for number, label in enumerate(labels)},
+            start=np.append(0, np.diff(self.start)[order].cumsum()),
+            heads=order.argsort()[self.heads[at]],
+            weights=self.weights[at],
+            keys=self.keys and [self.keys[position] for position in at.tolist()],
+            derived={},
+        )
 
     @cached_property
     def tails(self) -> Array:

@@ -1,6 +1,7 @@
 """Step a vectorised protocol on the engine."""
 
-from collections.abc import Sequence
+import copy
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -17,8 +18,11 @@ from graphblas_backend.formats import Field, Format
 from graphblas_backend.messages import Batch
 
 from .._runs.options import one_of
-from .common import WithTimers, declared_fields, misfit
+from .copies import copier
 from .inbox import Inbox
+from .kinds import KIND, Kind, declared_kinds, misfit
+from .mistakes import check_names, say_where
+from .timers import WithTimers
 
 _SEMIRINGS = (
     None,
@@ -49,8 +53,12 @@ class AllNodes(WithTimers):
     def __init__(self, sim: Simulation, nodes: Any, protocol: Any) -> None:
         super().__init__(sim)
         self._nodes, self.protocol = nodes, protocol
-        fields, semiring = declared_fields(sim.net, protocol), one_of("semiring", protocol.semiring, _SEMIRINGS)
-        self._format = _combining(sim, fields, semiring, protocol.key) if semiring else Format(fields)
+        self._kinds = declared_kinds(sim.net, protocol)
+        check_names(protocol, ("init", "send", "receive", "output", "semiring"))
+        for name in (name for own in (protocol.semiring, protocol.key) if isinstance(own, Mapping) for name in own):
+            one_of("a kind in semiring or key", name, tuple(self._kinds))
+        self._formats = {name: _format(sim, protocol, kind) for name, kind in self._kinds.items()}
+        self._names = {format: name for name, format in self._formats.items()}
         self._mute: dict[Channel, Array] = {}
         self._awake_until = np.ones(sim.net.n, np.int64)
 
@@ -70,11 +78,12 @@ class AllNodes(WithTimers):
         return replace(self._sim.neighbours, weight=self._link_weights)
 
     def batch(self, senders: Array, receivers: Array | None, along: str, fields: dict[str, Any]) -> Batch:
-        sim, format = self._sim, self._format
-        if fields.keys() != format.fields.keys():
-            raise TypeError(f"a message has the fields {list(format.fields)}, not {list(fields)}")
-        columns = [_column(sim, senders, name, field, fields[name]) for name, field in format.fields.items()]
-        payload = format.pack(len(senders), *columns)
+        sim, kind = self._sim, self._kinds.get(None)
+        kind = kind or self._kinds[one_of(KIND, fields.pop(KIND, None), tuple(self._kinds))]
+        if fields.keys() != kind.fields.keys():
+            raise TypeError(f"a message has the fields {list(kind.fields)}, not {list(fields)}")
+        columns = [_column(sim, senders, name, field, fields[name]) for name, field in kind.fields.items()]
+        payload = (format := self._formats[kind.name]).pack(len(senders), *kind.head, *columns)
         if receivers is not None:
             return Batch(self._direct, format, sim.net.link_between(senders, receivers), payload)
         one_of("along", along, ("edges", "reversed", "links"))
@@ -85,15 +94,24 @@ class AllNodes(WithTimers):
             senders, payload = senders[~mute], payload[~mute]
         return Batch(channel, format, senders, payload)
 
+    def call(self, method: str, *arguments: Any) -> Any:
+        try:
+            return getattr(self.protocol, method)(self._nodes, *arguments)
+        except Exception as error:
+            say_where(error, method, self.protocol, self.round)
+            raise
+
     def step(self, woken: Array) -> Sequence[Batch]:
         round = self.round
         if len(woken):
             self._awake_until[woken] = round
-        sent = self.protocol.send(self._nodes)
+        sent = self.call("send")
         batches = [] if sent is None else sent if isinstance(sent, list) else [sent]
+        if not all(isinstance(batch, Batch) for batch in batches):
+            raise TypeError("send must return nodes.messages(...), a list of them, or None")
+        if mishaps := self._sim.mishaps:
+            batches = [batch.take(mishaps.is_up(batch.senders, round).nonzero()[0]) for batch in batches]
         for batch in batches:
-            if not isinstance(batch, Batch):
-                raise TypeError("send must return nodes.messages(...), a list of them, or None")
             senders = batch.senders
             for node in senders[self._awake_until[senders] < round][:1]:
                 raise ModelViolation(
@@ -105,26 +123,61 @@ class AllNodes(WithTimers):
 
     def receive(self, inbox: messages.Inbox) -> None:
         self._awake_until[inbox.receiver] = inbox.round + 1
-        if self._format.key is not None:  # The product lists keys as they came up anywhere in the network.
-            order = inbox.field(self._format.key).argsort(kind="stable")
+        format = inbox.batch.format
+        if format.key is not None:  # The product lists keys as they came up anywhere in the network.
+            order = inbox.field(format.key).argsort(kind="stable")
             inbox = inbox._replace(message=inbox.message[order], receiver=inbox.receiver[order], bits=inbox.bits[order])
         if len(inbox.receiver):
-            self.protocol.receive(self._nodes, Inbox(inbox))
+            self.call("receive", Inbox(inbox, self._names[format]))
         else:  # All who would have heard are deaf, in a test. The protocol was promised that this never happens.
             with suppress(ValueError, IndexError):
-                self.protocol.receive(self._nodes, Inbox(inbox))
+                self.call("receive", Inbox(inbox, self._names[format]))
+
+    def check(self) -> None:
+        """The names were checked at the start, and there is no ``node`` to mistype on."""
 
     def outputs(self) -> Any:
-        outputs, n = self.protocol.output(self._nodes), self._nodes.n
+        return self._listed(self.call("output"))
+
+    def _listed(self, outputs: Any) -> Any:
+        n = self._nodes.n
         if outputs is not None and not (isinstance(outputs, np.ndarray | list | tuple) and len(outputs) == n):
             raise TypeError(f"output must return an array or list with an entry for each of the {n} nodes, or None")
         return [None] * n if outputs is None else outputs
 
+    def look(self) -> tuple[list[Any], list[dict[str, Any]]]:
+        """Return copies of each node's output, of its entry in each array, and of what is no array."""
+        n, copied = self._nodes.n, copier([*self._sim.net.labels, self._nodes])
+        columns = {}
+        for name, value in vars(self.protocol).items():
+            if not (isinstance(value, list) or (isinstance(value, np.ndarray) and value.ndim)):
+                columns[name] = [copied(value)] * n
+            elif len(value) == n:
+                columns[name] = as_list(copied(value))
+        state = [{name: column[id] for name, column in columns.items()} for id in range(n)]
+        twin = copy.copy(self.protocol)
+        vars(twin).update((name, copied(value)) for name, value in vars(self.protocol).items())
+        with suppress(Exception):  # It may need the run to be over.
+            return as_list(self._listed(twin.output(self._nodes))), state
+        return [None] * n, state
 
-def _combining(sim: Simulation, fields: dict[str, Field], semiring: str, key: str | None) -> Format:
+
+def as_list(values: Any) -> list[Any]:
+    return list(values.tolist() if isinstance(values, np.ndarray) else values)
+
+
+def _format(sim: Simulation, protocol: Any, kind: Kind) -> Format:
+    semiring, key = (
+        own.get(kind.name) if isinstance(own, Mapping) else own for own in (protocol.semiring, protocol.key)
+    )
+    one_of("semiring", semiring, _SEMIRINGS)
+    if semiring is None or not kind.fields:
+        return Format(kind.on_the_wire)
+    fields = kind.fields
     values, net = [name for name in fields if name != key], sim.net
     if len(values) != 1 or len(fields) != 1 + (key is not None):
-        raise ValueError(f"with a semiring, a message is one value and at most a key, not {list(fields)}")
+        advice = '; to combine only some kinds, write `semiring = {"kind": "min_plus"}`' * len(kind.head)
+        raise ValueError(f"with a semiring, a message is one value and at most a key, not {list(fields)}{advice}")
     field, (add, times) = fields[values[0]], semiring.split("_")
     if not field.is_float:
         if net.distance.is_float and times != "first":
@@ -133,4 +186,4 @@ def _combining(sim: Simulation, fields: dict[str, Field], semiring: str, key: st
         product = top * net.heaviest if times == "times" else top + net.heaviest * (times == "plus")
         if product * (net.n if add == "plus" else 1) >= 2**63:
             raise ValueError(f"{semiring} could overflow 64 bits on the field {values[0]!r}; make it narrower")
-    return Format(fields, value=values[0], semiring=semiring, combine=True, key=key)
+    return Format(kind.on_the_wire, value=values[0], semiring=semiring, combine=True, key=key, fixed=kind.name and KIND)

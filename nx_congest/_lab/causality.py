@@ -8,12 +8,11 @@ import networkx as nx
 
 from .._graph.snapshot import graph_of
 from .._runs.options import integer_seed
-from .changes import check_changes
+from .changes import check_changes, check_inputs
 from .deafness import check_deafness
+from .nodes import is_protocol
 from .observation import observe
-from .per_node import NodeProtocol
 from .runner import run
-from .vectorised import VectorProtocol
 
 
 def check_causality(
@@ -23,7 +22,8 @@ def check_causality(
 
     There are two tests, and both compare what nodes send and what they answer. In the first,
     one edge changes its weight, direction or presence. A node that is not on that edge may
-    behave differently only after it has received something different.
+    behave differently only after it has received something different. With ``inputs=``, the
+    same goes for a change to one node's input.
 
     In the second, from some round on, one run delivers nothing to one node, and another run
     nothing to any node. That node cannot tell the two apart. So it must behave the same in
@@ -60,19 +60,18 @@ def check_causality(
     if callable(weight):
         raise TypeError("weight must be an attribute's name or None, so that it can be varied")
     seed = integer_seed(seed)
-    own = protocol if isinstance(protocol, type) else type(protocol)
-    is_protocol = issubclass(own, NodeProtocol | VectorProtocol)
 
-    def call(graph: nx.Graph) -> None:
-        if is_protocol:
-            run(graph, protocol, weight=weight, seed=seed, **options)
+    def call(graph: nx.Graph, **changed: Any) -> None:
+        if is_protocol(protocol):
+            run(graph, protocol, weight=weight, seed=seed, **options | changed)
         else:
-            protocol(graph, seed=seed, **options)
+            protocol(graph, seed=seed, **options | changed)
 
     graph, rng = graph_of(G), random.Random(seed)
     if not (usual := observe(partial(call, graph))):
         raise ValueError('the function ran no simulation; does it need backend="congest"?')
     if not (compared := check_changes(call, graph, usual, weight, trials, rng)):
         raise ValueError("no change to one edge could be compared; use a larger graph")
+    check_inputs(partial(call, graph), options.get("inputs"), usual, trials, rng)
     check_deafness(partial(call, graph), usual, trials, rng)
     return compared

@@ -1,4 +1,4 @@
-"""The test of one changed edge.
+"""The test of one changed edge, or input.
 
 Two runs on graphs that differ at one edge must agree on all that a node does, until that node
 has received something different. Only the edge's own ends are exempt.
@@ -9,6 +9,7 @@ import math
 import random
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import networkx as nx
@@ -27,7 +28,7 @@ def check_changes(
     compared, traffic = 0, [_traffic(probe) for probe, _, _ in usual]
     for changed, edge, change in itertools.islice(_variants(G, weight, rng), trials):
         try:
-            other = observe(lambda changed=changed: call(changed))  # type: ignore[misc]
+            other = observe(partial(call, changed))
         except (nx.NetworkXException, ValueError):  # The change made the call's arguments invalid.
             continue
         compared += 1
@@ -36,6 +37,22 @@ def check_changes(
                 f"after edge {edge!r} was {change}, node {node!r} {deed}, before it had received anything different"
             )
     return compared
+
+
+def check_inputs(call: Callable[..., Any], inputs: Any, usual: list[Observed], trials: int, rng: random.Random) -> None:
+    """Give one node the input of another."""
+    own, traffic = {} if inputs is None else dict(inputs), [_traffic(probe) for probe, _, _ in usual]
+    for changed in rng.sample(list(own), min(len(own), trials)):
+        others = [value for value in own.values() if repr(value) != repr(own[changed])] or [own[changed]]
+        try:
+            other = observe(partial(call, inputs=own | {changed: rng.choice(others)}))
+        except Exception:  # The protocol may rely on its inputs being, say, distinct.
+            continue
+        for node, deed in _unexplained(usual, traffic, other, (changed,)):
+            raise ModelViolation(
+                f"after the input of node {changed!r} changed, node {node!r} {deed}, "
+                "before it had received anything different"
+            )
 
 
 _Traffic = dict[tuple[int, int, int], list[str]]

@@ -4,6 +4,8 @@ from graphblas_backend import messages
 from graphblas_backend.arrays import Array
 from graphblas_backend.errors import ModelViolation
 
+from .kinds import KIND
+
 
 class Inbox:
     """What arrived. ``inbox[name]`` is a field's array, and entry i reached ``receiver[i]``.
@@ -11,8 +13,13 @@ class Inbox:
     Under a semiring there is one entry for each receiver and key, and the value is the sum.
     """
 
-    def __init__(self, delivered: messages.Inbox) -> None:
-        self._delivered = delivered
+    def __init__(self, delivered: messages.Inbox, kind: str | None = None) -> None:
+        self._delivered, self._kind = delivered, kind
+
+    @property
+    def kind(self) -> str | None:
+        """The kind of all these messages, if the protocol has kinds."""
+        return self._kind
 
     @property
     def receiver(self) -> Array:
@@ -32,6 +39,6 @@ class Inbox:
         return self._delivered.value
 
     def __getitem__(self, name: str) -> Array:
-        if name not in self._delivered.batch.format.fields:
+        if name not in self._delivered.batch.format.fields or (self._kind and name == KIND):
             raise KeyError(name)
         return self._delivered.field(name)

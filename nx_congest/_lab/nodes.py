@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from graphblas_backend.arrays import Array
 from graphblas_backend.engine import Simulation
 from graphblas_backend.errors import ModelViolation
 from graphblas_backend.formats import FLOAT, Field
+from graphblas_backend.messages import Batch
 from graphblas_backend.protocols.casts import agree
 from graphblas_backend.protocols.one_search import single_source
 from graphblas_backend.protocols.tree import Tree, spanning_tree
@@ -19,8 +20,19 @@ from graphblas_backend.protocols.tree import Tree, spanning_tree
 from .._graph.edges import Edges
 from .._runs.options import one_of
 from .all_nodes import AllNodes, Vectorised
-from .common import private_copies
-from .per_node import EachNode, NodeProtocol
+from .copies import copier, private_copies
+from .each_node import EachNode
+from .per_node import NodeProtocol
+
+
+def is_protocol(candidate: Any) -> bool:
+    return issubclass(candidate if isinstance(candidate, type) else type(candidate), NodeProtocol | Vectorised)
+
+
+def instance_of(protocol: Any) -> Any:
+    if not is_protocol(protocol):
+        raise TypeError(f"expected a NodeProtocol or a VectorProtocol, not {protocol!r}")
+    return protocol() if isinstance(protocol, type) else protocol
 
 
 class Nodes:
@@ -31,13 +43,13 @@ class Nodes:
     n : int
         The number of nodes.
     ids, degree : array
-        Each node's position in ``list(G)``, and its number of links.
+        Each node's id, which is its position in these arrays, and its number of links.
     infinity : int or float
         Stands for no distance, in the type of the weights.
     """
 
-    def __init__(self, sim: Simulation, edges: Edges) -> None:
-        self.__sim, self.__edges = sim, edges
+    def __init__(self, sim: Simulation, edges: Edges, inputs: dict[int, Any]) -> None:
+        self.__sim, self.__edges, self.__inputs = sim, edges, inputs
         self.__running: AllNodes | None = None
         self.__in_round = False
         self.n, self.infinity = sim.net.n, sim.net.infinity
@@ -53,6 +65,18 @@ class Nodes:
         """The tails, heads and weights of the lightest edges. Only its two ends know an edge."""
         arcs = self.__sim.net.arcs
         return arcs.tail.copy(), arcs.head.copy(), arcs.weight.copy()
+
+    @cached_property
+    def inputs(self) -> Array:
+        """Each node's own copy of what ``inputs=`` has for it, or None. If all are numbers, so is the array's type."""
+        values = list(map(self.__own_inputs().get, range(self.n)))
+        kinds = {np.asarray(value).dtype.kind if np.isscalar(value) else "O" for value in values}
+        is_plain = kinds <= set("bif")
+        return np.array(values) if is_plain else np.fromiter(values, object, self.n)
+
+    def __own_inputs(self) -> dict[int, Any]:
+        copied = copier(self.__edges.labels if self.__inputs else ())
+        return {id: copied(value) for id, value in self.__inputs.items()}
 
     def id_of(self, label: Hashable) -> int:
         """Return the id of a node that the protocol's arguments name."""
@@ -79,7 +103,7 @@ class Nodes:
         along : {"edges", "reversed", "links"}, optional (default="edges")
             Which ones: along the sender's edges, against those into it, or to all neighbours.
         **fields
-            For each field, a scalar or one value for each sender.
+            For each field, a scalar or one value for each sender. With kinds, also ``kind``: its name.
 
         Returns
         -------
@@ -115,24 +139,32 @@ class Nodes:
 
     def run(self, protocol: Any) -> Any:
         """Run another protocol, of either tier, as a phase of its own. Return its outputs by id."""
-        sim, outer = self.__between_phases(), self.__running
-        protocol = protocol() if isinstance(protocol, type) else protocol
-        if not isinstance(protocol, NodeProtocol | Vectorised):
-            raise TypeError(f"expected a NodeProtocol or a VectorProtocol, not {protocol!r}")
+        outputs: list[Any] = []
+        for _ in self._rounds(protocol, outputs):
+            pass
+        return outputs[0]
+
+    def _rounds(self, protocol: Any, outputs: list[Any]) -> Iterator[tuple[EachNode | AllNodes, int, Sequence[Batch]]]:
+        """Yield after ``init``, as round 0, and after each round with a call of ``send``. Then append the outputs."""
+        sim, outer, protocol = self.__between_phases(), self.__running, instance_of(protocol)
         tree = self.__tree if sim.settings.detect else None
         phase: EachNode | AllNodes
         if isinstance(protocol, NodeProtocol):
-            phase = EachNode(sim, protocol)
+            phase = EachNode(sim, protocol, self.__own_inputs())
         else:
             phase = self.__running = AllNodes(sim, self, private_copies(protocol, sim.net.labels, 1)[0])
-            phase.protocol.init(self)
+            phase.call("init")
         self.__in_round = True
-        sim.run(type(protocol).__name__, phase, tree.when_quiet() if tree else None)
+        try:
+            yield phase, 0, ()
+            for round, sent in sim.rounds(type(protocol).__name__, phase, tree.when_quiet() if tree else None):
+                yield phase, round, sent
+        finally:
+            phase.check()
         self.__in_round = False
-        outputs = phase.outputs()
-        sim.answer("output", sim.net.nodes, outputs)
+        outputs.append(phase.outputs())
+        sim.answer("output", sim.net.nodes, outputs[0])
         self.__running = outer
-        return outputs
 
     @cached_property
     def __tree(self) -> Tree:

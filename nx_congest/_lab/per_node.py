@@ -1,22 +1,11 @@
 """Protocols written for one node at a time."""
 
 import random
-from collections import namedtuple
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, ClassVar
 
 import numpy as np
-
-from graphblas_backend.arrays import Array, offsets
-from graphblas_backend.engine import Simulation
-from graphblas_backend.errors import BandwidthExceeded, ModelViolation
-from graphblas_backend.formats import Format
-from graphblas_backend.messages import Batch, Inbox
-from graphblas_backend.network import Arcs
-
-from .common import WithTimers, declared_fields, misfit, private_copies
 
 
 class Node:
@@ -25,7 +14,7 @@ class Node:
     Attributes
     ----------
     id : int
-        Its position in ``list(G)``. Messages name nodes by id.
+        Its position in ``list(G)``, unless ``ids=`` says otherwise. Messages name nodes by id.
     label : node
         Its own label, to compare with the protocol's arguments.
     n : int
@@ -34,14 +23,17 @@ class Node:
         The ids that it has a link to, whichever way the edges point.
     edges, in_edges : dict
         The weight of its lightest edge to, and from, each of them that has one.
+    input : object
+        Its own copy of what ``inputs=`` has for it, or None.
     output : object
         Set it to the node's result. It starts as None.
     """
 
-    def __init__(self, host: "EachNode", id: int, label: Any, n: int, rows: tuple[dict[int, Any], ...]) -> None:
+    def __init__(self, host: Any, id: int, label: Any, n: int, rows: tuple[dict[int, Any], ...]) -> None:
         self.__host = host
         self.id, self.label, self.n = id, label, n
         self.neighbours, self.edges, self.in_edges = tuple(rows[0]), rows[1], rows[2]
+        self.input: Any = None
         self.output: Any = None
 
     @property
@@ -77,6 +69,9 @@ class NodeProtocol:
     message : dict
         The name and width of each field: ``"id"``, ``"count"`` (0 to n), ``"distance"``,
         ``"flag"``, ``"float"``, or a number of bits. Integers are unsigned.
+    messages : dict
+        In place of ``message``: several kinds of message by name, each with such a dict of fields.
+        Every message then spends bits on its kind.
 
     Examples
     --------
@@ -91,6 +86,7 @@ class NodeProtocol:
     """
 
     message: ClassVar[Mapping[str, str | int]]
+    messages: ClassVar[Mapping[str, Mapping[str, str | int]]]
 
     def init(self, node: Node) -> None:
         """Set up the node's state.
@@ -113,7 +109,8 @@ class NodeProtocol:
         -------
         dict, iterable of pairs, or None
             Neighbours' ids with their messages. A message is a tuple of its fields, or
-            the value of its only field. Pairs can put several on one link.
+            the value of its only field. With kinds, the kind's name goes first. Pairs can put
+            several on one link.
         """
 
     def receive(self, node: Node, inbox: list[tuple[int, Any]]) -> None:
@@ -124,73 +121,6 @@ class NodeProtocol:
         node : Node
             What the node knows.
         inbox : list
-            Pairs of a sender's id and a named tuple of the fields, by sender.
+            Pairs of a sender's id and a named tuple of the fields, by sender and then as they
+            were sent. With kinds, the first field is ``kind``.
         """
-
-
-def _rows(arcs: Arcs) -> list[dict[int, Any]]:
-    heads, weights = arcs.head.tolist(), arcs.weight.tolist()
-    return [
-        dict(zip(heads[a:b], weights[a:b], strict=True)) for a, b in pairwise(offsets(arcs.tail, arcs.net.n).tolist())
-    ]
-
-
-class EachNode(WithTimers):
-    """Steps the nodes that are awake, and hands their messages to the engine as one batch."""
-
-    def __init__(self, sim: Simulation, protocol: NodeProtocol) -> None:
-        super().__init__(sim)
-        net, self.seed = sim.net, sim.settings.seed
-        self._format = Format(declared_fields(net, protocol))
-        self._message: Any = namedtuple("Message", self._format.fields, rename=True)  # type: ignore[misc]
-        rows = zip(_rows(net.links), _rows(net.arcs), _rows(net.reversed_arcs), strict=True)
-        self._nodes = [Node(self, id, net.labels[id], net.n, own) for id, own in enumerate(rows)]
-        self._copies = private_copies(protocol, net.labels, net.n)
-        self._awake = set(range(net.n))
-        for own, node in zip(self._copies, self._nodes, strict=True):
-            own.init(node)
-
-    def step(self, woken: Array) -> Sequence[Batch]:
-        rows = []
-        for id in sorted(self._awake.union(woken.tolist())):
-            outgoing = self._copies[id].send(self._nodes[id]) or ()
-            try:
-                pairs = [
-                    (to, message) for to, message in (outgoing.items() if isinstance(outgoing, Mapping) else outgoing)
-                ]
-            except (TypeError, ValueError) as error:
-                name = self._sim.net.name(id)
-                raise ModelViolation(
-                    f"node {name} sends {outgoing!r}, and not neighbours' ids with messages"
-                ) from error
-            rows += [(id, receiver, *self._checked(id, receiver, message)) for receiver, message in pairs]
-        self._awake = {row[0] for row in rows}
-        if not rows:
-            return ()
-        senders, receivers, *columns = zip(*rows, strict=True)
-        payload = self._format.pack(len(rows), *columns)
-        return (self._sim.unicast(self._format, np.array(senders), np.array(receivers, np.int64), payload),)
-
-    def _checked(self, sender: int, receiver: Any, message: Any) -> tuple[Any, ...]:
-        name, fields = self._sim.net.name, self._format.fields
-        if not isinstance(receiver, int | np.integer):
-            raise ModelViolation(f"node {name(sender)} sends to {receiver!r}, which is not the id of a neighbour")
-        values = tuple(message) if isinstance(message, tuple | list) else (message,)
-        if len(values) != len(fields) or any(map(misfit, fields.values(), values)):
-            raise BandwidthExceeded(
-                f"node {name(sender)} sends {message!r} on link {name(sender)} -> {name(int(receiver))}, "
-                f"which does not fit the fields {list(fields)}"
-            )
-        return values
-
-    def receive(self, inbox: Inbox) -> None:
-        inboxes: dict[int, list[tuple[int, Any]]] = {}
-        messages = map(self._message, *(inbox.field(name).tolist() for name in self._format.fields))
-        for receiver, sender, message in zip(inbox.receiver.tolist(), inbox.sender.tolist(), messages, strict=True):
-            inboxes.setdefault(receiver, []).append((sender, message))
-        self._awake.update(inboxes)
-        for id in sorted(inboxes):
-            self._copies[id].receive(self._nodes[id], inboxes[id])
-
-    def outputs(self) -> list[Any]:
-        return [node.output for node in self._nodes]

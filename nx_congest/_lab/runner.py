@@ -1,20 +1,22 @@
 """Run a protocol of the user's own."""
 
-from dataclasses import replace
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
-from graphblas_backend.algorithms.algorithm import Plan
-
-from .._graph.network import network_of
-from .._graph.snapshot import edges_of
-from .._runs.options import read_options
-from .._runs.simulate import simulate
-from .nodes import Nodes
+from .experiment import Experiment
 
 
-def run(G: Any, protocol: Any, *, weight: Any = "weight", **options: Any) -> dict[Any, Any]:
+def run(
+    G: Any,
+    protocol: Any,
+    *,
+    weight: Any = "weight",
+    inputs: Mapping[Any, Any] | None = None,
+    ids: str | Mapping[Any, int] | None = None,
+    loss: float | None = None,
+    crashes: Mapping[Any, int] | None = None,
+    **options: Any,
+) -> dict[Any, Any]:
     """Run a protocol of your own on the simulator.
 
     Parameters
@@ -25,9 +27,18 @@ def run(G: Any, protocol: Any, *, weight: Any = "weight", **options: Any) -> dic
         An instance, which is copied and not changed, or a class that takes no arguments.
     weight : str, callable or None, optional (default="weight")
         As in :func:`replacement_paths`.
+    inputs : dict, optional
+        A private input for each node, as ``node.input`` or ``nodes.inputs``.
+    ids : "random" or dict, optional
+        Each node's id, as a permutation of 0 to n - 1. By default it is its position in ``list(G)``.
+    loss : float, optional
+        The chance that a message is lost. It still counts as sent. The seed decides which.
+    crashes : dict, optional
+        For some nodes, the round from which they neither send nor receive.
     **options
-        ``seed``, ``bandwidth``, ``termination``, ``max_rounds``, ``max_memory`` and
-        ``progress``. Here ``max_rounds`` defaults to 1000 + 50n, to stop a protocol that never would.
+        The backend's options, such as ``seed``, ``bandwidth`` and ``messages_per_link``. Here ``max_rounds``
+        defaults to 1000 + 50n, to stop a protocol that never would. With `loss` or `crashes`,
+        ``termination`` defaults to ``"oracle"``, and must be that.
 
     Returns
     -------
@@ -43,10 +54,6 @@ def run(G: Any, protocol: Any, *, weight: Any = "weight", **options: Any) -> dic
     RoundLimitExceeded
         If the protocol is still sending after ``max_rounds``.
     """
-    checked, edges = read_options(options, []), edges_of(G, weight)
-    if checked.max_rounds is None:
-        checked = replace(checked, max_rounds=1000 + 50 * len(edges.labels))
-    name = (protocol if isinstance(protocol, type) else type(protocol)).__name__
-    plan = Plan(name, "a protocol of the caller's own", randomised=True)
-    outputs, _ = simulate(network_of(edges), checked, plan, lambda sim: Nodes(sim, edges).run(protocol), built_in=False)
-    return dict(zip(edges.labels, outputs.tolist() if isinstance(outputs, np.ndarray) else outputs, strict=True))
+    experiment = Experiment(G, protocol, weight, options, inputs=inputs, ids=ids, loss=loss, crashes=crashes)
+    with experiment.nodes() as nodes:
+        return experiment.by_label(nodes.run(experiment.protocol))

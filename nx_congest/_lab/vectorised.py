@@ -17,14 +17,14 @@ class VectorProtocol(Vectorised):
 
     Attributes
     ----------
-    message : dict
-        The fields, as for :class:`NodeProtocol`.
-    semiring : str or None
+    message, messages : dict
+        The fields, or several kinds of message, as for :class:`NodeProtocol`.
+    semiring : str, dict or None
         With None, a node sees each message. With a name such as ``"min_plus"``, each
         message's value is multiplied by the edge's weight and a node sees the sum: its
         first part is ``min``, ``max`` or ``plus``, and its second ``plus``, ``times``,
-        ``min``, ``max``, or ``first`` to ignore the weight.
-    key : str or None
+        ``min``, ``max``, or ``first`` to ignore the weight. A dict gives each kind its own.
+    key : str, dict or None
         With a semiring, the field that keeps sums apart. The other field is the value.
 
     Examples
@@ -45,8 +45,9 @@ class VectorProtocol(Vectorised):
     """
 
     message: ClassVar[Mapping[str, str | int]]
-    semiring: ClassVar[str | None] = None
-    key: ClassVar[str | None] = None
+    messages: ClassVar[Mapping[str, Mapping[str, str | int]]]
+    semiring: ClassVar[str | Mapping[str, str] | None] = None
+    key: ClassVar[str | Mapping[str, str] | None] = None
 
     def init(self, nodes: Nodes) -> None:
         """Set up the state. Built-in protocols may run here.
@@ -73,6 +74,8 @@ class VectorProtocol(Vectorised):
 
     def receive(self, nodes: Nodes, inbox: Inbox) -> None:
         """Take delivery. This is called once for each set of messages that reached anyone.
+
+        With kinds, each inbox has one kind.
 
         Parameters
         ----------

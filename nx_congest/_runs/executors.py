@@ -74,7 +74,7 @@ def _shipping(
     """Send a graph ahead where possible. Return how to submit jobs on it, and how to read their results."""
     if isinstance(executor, futures.ThreadPoolExecutor):
         return lambda jobs: executor.submit(_perform, jobs, G), dict
-    submit, shipped, courier = executor.submit, G, _Courier(G)
+    submit, shipped, courier = executor.submit, G, Courier(G)
     if is_dask:
         import cloudpickle
 
@@ -97,7 +97,7 @@ def _as_completed(pending: Iterable[futures.Future[Any]]) -> Iterable[futures.Fu
         yield done.get()
 
 
-class _Courier:
+class Courier:
     """Pickles values with a graph's labels by position, since a copy of a plain object does not equal it."""
 
     def __init__(self, graph: Any) -> None:
@@ -136,14 +136,14 @@ def _perform(jobs: Jobs, G: Any) -> dict[int, Any]:
 
 def _perform_packed(packed: bytes, shipped: Any) -> bytes:
     courier = _load(shipped) if isinstance(shipped, Path) else shipped
-    courier = courier if isinstance(courier, _Courier) else _Courier(courier)
+    courier = courier if isinstance(courier, Courier) else Courier(courier)
     return courier.pack(_perform(courier.unpack(packed), courier.graph))
 
 
-def _unpack_graph(packed: bytes) -> _Courier:
-    return _Courier(pickle.loads(packed))
+def _unpack_graph(packed: bytes) -> Courier:
+    return Courier(pickle.loads(packed))
 
 
 @lru_cache(maxsize=1)
-def _load(path: Path) -> _Courier:
+def _load(path: Path) -> Courier:
     return _unpack_graph(path.read_bytes())

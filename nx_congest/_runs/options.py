@@ -25,7 +25,7 @@ class Options:
     sssp: str
     prune: bool
     seed: int | None
-    bandwidth: int | None
+    bandwidth: float | None
     messages_per_link: int | None
     termination: str
     max_rounds: float | None
@@ -49,7 +49,7 @@ def read_options(given: dict[str, Any], algorithms: Collection[Algorithm]) -> Op
     if "algorithm" not in given and algorithm not in names and algorithm in [each.name for each in registry.ALL]:
         algorithm = "auto"  # The configured default is meant for other functions.
     epsilon = values["epsilon"]
-    if epsilon is not None and not (_is_real(epsilon) and 0 < epsilon < math.inf):
+    if epsilon is not None and not (is_real(epsilon) and 0 < epsilon < math.inf):
         raise ValueError(f"epsilon must be a positive finite number, not {epsilon!r}")
     if (per_link := _count("messages_per_link", values["messages_per_link"], "messages")) == 0:
         raise ValueError("messages_per_link must be at least 1, or None")
@@ -60,7 +60,7 @@ def read_options(given: dict[str, Any], algorithms: Collection[Algorithm]) -> Op
         sssp=one_of("sssp", values["sssp"], ("auto", "bellman_ford", "sublinear")),
         prune=bool(one_of("prune", values["prune"], (True, False))),
         seed=None if values["seed"] is None else integer_seed(values["seed"]),
-        bandwidth=_count("bandwidth", values["bandwidth"], "bits"),
+        bandwidth=_limit("bandwidth", values["bandwidth"], "bits"),
         messages_per_link=per_link,
         termination=one_of("termination", values["termination"], ("detect", "oracle")),
         max_rounds=_limit("max_rounds", values["max_rounds"], "rounds"),
@@ -85,20 +85,20 @@ def integer_seed(seed: Any) -> int:
         raise ValueError(f"seed must be an integer, a random generator or None, not {seed!r}") from None
 
 
-def _is_real(value: Any) -> bool:
+def is_real(value: Any) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
 def _count(name: str, value: Any, unit: str) -> int | None:
     if value is None:
         return None
-    if not (_is_real(value) and 0 <= value < math.inf and value == int(value)):
+    if not (is_real(value) and 0 <= value < math.inf and value == int(value)):
         raise ValueError(f"{name} must be a whole number of {unit}, or None, not {value!r}")
     return int(value)
 
 
 def _limit(name: str, value: Any, unit: str) -> Any:
-    return math.inf if _is_real(value) and value == math.inf else _count(name, value, unit)
+    return math.inf if is_real(value) and value == math.inf else _count(name, value, unit)
 
 
 @cache

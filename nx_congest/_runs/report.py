@@ -5,7 +5,7 @@ import math
 import numbers
 import re
 import sys
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -40,8 +40,8 @@ class Report:
         ``"detect"`` if the nodes paid to learn that phases were over, or ``"oracle"``.
     rounds, messages, bits : int
         The totals.
-    bandwidth : int
-        The bits that a link could carry in one direction and round.
+    bandwidth : int or float
+        The bits that a link could carry in one direction and round, or ``math.inf``.
     max_link_bits : int
         The most that any link did carry in one direction and round.
     phases : tuple
@@ -49,6 +49,7 @@ class Report:
     """
 
     __module__ = "nx_congest"  # Pickles name it.
+    _knows_all_nodes = True
 
     def __init__(self, net: Network, costs: Costs, algorithm: str, guarantee: str, seed: int, termination: str) -> None:
         self.algorithm, self.guarantee, self.seed, self.termination = algorithm, guarantee, seed, termination
@@ -88,7 +89,8 @@ class Report:
     def transcript(self) -> Iterator[tuple[int, Any, Any, int, tuple[Any, ...]]] | None:
         """Every message, as ``(round, sender, receiver, bits, payload)``; None unless it was recorded.
 
-        Each access starts from round 1. In a payload, a node is its position in ``list(G)``.
+        Each access starts from round 1. In a payload, a node is its id, and a kind of message
+        its position among the protocol's kinds.
         """
         if self._transcript is None:
             return None
@@ -109,7 +111,7 @@ class Report:
             The bits.
         """
         side = set(nodes)
-        for stranger in side.difference(self._labels):
+        for stranger in side.difference(self._labels) if self._knows_all_nodes else ():
             raise nx.NodeNotFound(f"node {stranger!r} is not in the graph")
         inside = np.array([label in side for label in self._labels], bool)
         tails, heads, bits = self._links
@@ -123,14 +125,47 @@ class Report:
         dict
             The attributes, and the ``version`` of this format. ``link_bits`` is a list of
             ``[sender, receiver, bits]``. A tuple label becomes a list, and any other
-            label that JSON lacks becomes its ``repr``.
+            label that JSON lacks becomes its ``repr``. An infinite bandwidth is None.
         """
         return {
             "version": _FORMAT_VERSION,
             **{name: getattr(self, name) for name in _SCALARS},
+            "bandwidth": self.bandwidth if self.bandwidth < math.inf else None,
             "phases": [phase._asdict() for phase in self.phases],
             "link_bits": [[_for_json(u), _for_json(v), bits] for (u, v), bits in self.link_bits.items()],
         }
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Report":
+        """Read what :meth:`to_dict` wrote, in this or any earlier release.
+
+        Parameters
+        ----------
+        data : dict
+            As it was returned, or after a trip through JSON.
+
+        Returns
+        -------
+        Report
+            It has no transcript. A label that JSON lacks stays its ``repr``.
+        """
+        if not isinstance(data, Mapping):
+            raise TypeError(f"expected a dict from Report.to_dict(), not a {type(data).__name__}")
+        version_of(dict(data), _FORMAT_VERSION, "report")
+        if missing := [name for name in ("version", *_SCALARS, "phases", "link_bits") if name not in data]:
+            raise ValueError(f"this is not a dict from Report.to_dict(): it lacks {', '.join(missing)}")
+        index: dict[Any, int] = {}
+        rows = [
+            (*(index.setdefault(_from_json(end), len(index)) for end in ends), bits)
+            for *ends, bits in data["link_bits"]
+        ]
+        report = cls.__new__(cls)
+        vars(report).update({name: data[name] for name in _SCALARS}, _knows_all_nodes=False, _transcript=None)
+        report.bandwidth = math.inf if data["bandwidth"] is None else data["bandwidth"]
+        report.phases = tuple(Phase(**phase) for phase in data["phases"])
+        tails, heads, bits = np.array(rows, np.int64).reshape(-1, 3).T
+        report._labels, report._links = list(index), (tails, heads, bits)
+        return report
 
     def _headings(self) -> list[str]:
         return [
@@ -193,6 +228,10 @@ def _from_first_release(old: dict[str, Any]) -> dict[str, Any]:
             for rounds, links, bits, fields in kept["_batches"]
         ]
     return state
+
+
+def _from_json(label: Any) -> Any:
+    return tuple(map(_from_json, label)) if isinstance(label, list) else label
 
 
 def _for_json(label: Any) -> Any:

@@ -1,13 +1,14 @@
 """Run a program on a network, and report what it cost."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TypeVar
 
 from graphblas_backend.algorithms.algorithm import Plan
-from graphblas_backend.engine import Settings, Simulation
-from graphblas_backend.errors import BandwidthExceeded, RoundLimitExceeded
+from graphblas_backend.engine import Settings, Simulation, no_costs
+from graphblas_backend.errors import BandwidthExceeded, RoundLimitExceeded, RunFailed
 from graphblas_backend.network import Network
 
 from .options import Options, integer_seed
@@ -19,19 +20,22 @@ from .report import Report
 _Result = TypeVar("_Result")
 
 
-def simulate(
-    net: Network,
-    options: Options,
-    plan: Plan,
-    program: Callable[[Simulation], _Result],
-    *,
-    built_in: bool = True,
-    follows: bool = False,
-) -> tuple[_Result, Report]:
-    """Run a program, and give its report to the open recorders. One that ``follows`` uses what the last one left."""
-    listeners = recorders()
+@contextmanager
+def simulation(
+    net: Network, options: Options, plan: Plan, *, follows: bool = False, **more: Any
+) -> Iterator[tuple[Simulation, list[Report]]]:
+    """Yield a simulation, and a list that gets its report in the end, as the open recorders do.
+
+    One that ``follows`` uses what the last one left. ``more`` are further settings.
+    """
+    listeners, reports, sim = recorders(), list[Report](), None
     # A run without coins leaves the global generator alone.
     seed = options.seed if options.seed is not None else integer_seed(None) if plan.randomised else 0
+
+    def report() -> Report:
+        costs = sim.costs() if sim else no_costs(net, settings)
+        return Report(net, costs, plan.algorithm, plan.guarantee, seed, options.termination)
+
     with progress_bar(options.progress) as on_round:
         settings = Settings(
             seed=seed,
@@ -44,19 +48,32 @@ def simulate(
             transcript=any(recorder.transcript for recorder in listeners),
             on_round=on_round,
             probe=next_probe(net, follows),
+            **more,
         )
         try:
-            result = program(sim := Simulation(net, settings))
-        except BandwidthExceeded as error:
-            if not built_in or options.bandwidth is None:
-                raise
-            raise _with_least_bandwidth(error, net, settings, program) from None
+            yield (sim := Simulation(net, settings)), reports
+        except RunFailed as error:
+            error.report = report()
+            raise
     if settings.probe:
         settings.probe.is_complete = True
-    report = Report(net, sim.costs(), plan.algorithm, plan.guarantee, seed, options.termination)
+    reports.append(report())
     for recorder in listeners:
-        recorder.reports.append(report)
-    return result, report
+        recorder.reports.extend(reports)
+
+
+def simulate(
+    net: Network, options: Options, plan: Plan, program: Callable[[Simulation], _Result], *, follows: bool = False
+) -> tuple[_Result, Report]:
+    """Run a built-in algorithm."""
+    with simulation(net, options, plan, follows=follows) as (sim, reports):
+        try:
+            result = program(sim)
+        except BandwidthExceeded as error:
+            if options.bandwidth is None:
+                raise
+            raise _with_least_bandwidth(error, net, sim.settings, program) from None
+    return result, reports[0]
 
 
 def _with_least_bandwidth(

@@ -96,6 +96,7 @@ def rings_on_a_string(n):
 )
 def test_messages_grow_linearly(family):
     small, large = (
-        measured(nx.shortest_cycle_lengths, weighted(family(n)), min_edges=3)[1].messages for n in (625, 2500)
+        measured(nx.shortest_cycle_lengths, weighted(family(n), [3, 4, 5]), min_edges=3)[1].messages
+        for n in (625, 2500)
     )
     assert large < 6 * small

@@ -1,5 +1,6 @@
 import io
 import json
+import pickle
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -101,3 +102,22 @@ def test_printing_to_a_narrow_stream(encoding, monkeypatch):
     print(*runs, runs)
     assert b"O~(sqrt(n) + D)" in stream.buffer.getvalue()
     assert rb"hlen\u9078" in stream.buffer.getvalue()
+
+
+def test_from_dict():
+    G = nx.grid_2d_graph(3, 3)
+    G.add_node("alone")
+    _, report = measured(nx.minimum_weight_cycle, G)
+    again = nx_congest.Report.from_dict(json.loads(json.dumps(report.to_dict())))
+    assert again.to_dict() == report.to_dict()
+    assert (str(again), again.link_bits, again.phases, again.transcript) == (
+        str(report),
+        report.link_bits,
+        report.phases,
+        None,
+    )
+    assert pickle.loads(pickle.dumps(again)).cut_bits([(0, 0), "alone"]) == report.cut_bits([(0, 0), "alone"])
+    with pytest.raises(ValueError, match="format 2.*upgrade"):
+        nx_congest.Report.from_dict(report.to_dict() | {"version": 2})
+    with pytest.raises(ValueError, match="lacks version, algorithm"):
+        nx_congest.Report.from_dict({})

@@ -13,7 +13,7 @@ from graphblas_backend.memory import Memory
 from graphblas_backend.messages import Batch
 from graphblas_backend.network import Network
 from graphblas_backend.phases import Protocol, Scheduled
-from graphblas_backend.protocols.single_source import single_source
+from graphblas_backend.protocols.one_search import single_source
 
 BYTE = Format({"x": Field(8)})
 

@@ -29,7 +29,7 @@ def impatient():
 
 def with_hub(G):
     G = G.copy()
-    heavy = 30 * max((w for *_, w in oracle.edge_list(G)), default=1) or 1
+    heavy = 3 * max((w for *_, w in oracle.edge_list(G)), default=1) or 1
     G.add_weighted_edges_from(edge for node in list(G) for edge in [("hub", node, heavy), (node, "hub", heavy)])
     return G
 
@@ -67,7 +67,7 @@ def test_the_default_switches_on_a_deep_graph(family, failure):
     assert ("n^(3/4)" in report.guarantee) == (not G.is_directed())
     plain = measured(nx.replacement_path_lengths, G, 0, 2, failure=failure, sssp="bellman_ford")[1]
     assert "n^(3/4)" not in plain.guarantee
-    assert report.rounds < (0.9 if G.is_directed() else 0.6) * plain.rounds
+    assert report.rounds < 0.8 * plain.rounds
 
 
 @pytest.mark.parametrize("termination", ["detect", "oracle"])

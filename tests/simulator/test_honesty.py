@@ -19,7 +19,7 @@ TRIALS = 8
 
 @pytest.fixture(autouse=True)
 def _several_batches(monkeypatch):
-    monkeypatch.setattr(impact, "batch_size", lambda n: 6)
+    monkeypatch.setattr(impact, "batch_size", lambda n: 4)
 
 
 def check(name, G, options, **more):

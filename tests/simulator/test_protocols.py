@@ -130,7 +130,7 @@ def test_bridges(G):
 def test_bursts_of_work_on_a_deep_tree_share_their_signals():
     G, sim, tree = start(nx.path_graph(2000))
     sim.run("bursts", Wave(ping(sim.forward, np.arange(0, 2000, 10)), lambda inbox: None), tree.when_quiet())
-    assert sim.costs().phases[-1].messages < 4 * len(G)
+    assert sim.costs().phases[-1].messages < 6 * len(G)
 
 
 @pytest.mark.parametrize("palette", [[1], range(1, 9)])

@@ -123,7 +123,7 @@ def test_each_half_of_the_girth_algorithm_is_needed(monkeypatch):
 
 def test_long_weighted_cycles_need_their_own_searches(monkeypatch):
     G = weighted(nx.cycle_graph(900), [0])
-    G.add_edge(0, "tail", weight=1)
+    G.add_weighted_edges_from(("hub", node, 1) for node in range(900))
     assert nx.minimum_weight_cycle_length(G, backend="congest", epsilon=1, seed=0) == 0
     monkeypatch.setattr(sampled, "long_cycles", lambda *args: None)
     assert nx.minimum_weight_cycle_length(G, backend="congest", epsilon=1, seed=0) > 0
@@ -174,7 +174,7 @@ def test_sampled_girth_wins_on_an_expander():
         (nx.girth, grid(4), {"epsilon": 0.5}, "sampled", "2 - 1/g"),
         (nx.minimum_weight_cycle, weighted(grid(4)), {"epsilon": 0.5}, "sampled", "2 + 0.5"),
         (nx.minimum_weight_cycle, grid(4, nx.DiGraph), {"epsilon": 0.5}, "bounded", "exact"),
-        (nx.shortest_cycles, grid(4), {"apsp": "filtered_broadcast"}, "all_pairs", "Õ(n)"),
+        (nx.shortest_cycles, grid(4), {"apsp": "filtered_broadcast"}, "all_pairs", "as measured"),
         (nx.replacement_paths, weighted(grid(4)), {"epsilon": 0.5, "source": 0, "target": 15}, "two_trees", "exact"),
         (nx.replacement_paths, grid(4, nx.DiGraph), {"source": 0, "target": 15}, "auxiliary_graph", "exact"),
         (

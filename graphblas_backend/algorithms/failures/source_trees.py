@@ -96,7 +96,8 @@ class _PrimaryRoutes(Protocol):
         is_own_turn_next = words == self._trees.parent[nodes, rows]
         self._next[nodes, rows] = np.where(is_own_turn_next, nodes, NEVER)
         np.subtract.at(self._waiting, nodes[~is_own_turn_next], 1)
-        return (Batch(self._channel, self._format, nodes, np.column_stack([self._trees.source[nodes, rows], words])),)
+        batch = Batch(self._channel, self._format, nodes, np.column_stack([self._trees.source[nodes, rows], words]))
+        return (batch.take(self._speaks[nodes].nonzero()[0]),)
 
     def receive(self, inbox: Inbox) -> None:
         rows = self._trees.row[inbox.field("source")]

@@ -1,0 +1,68 @@
+"""The kinds of message that a protocol declares, and whether values fit their fields."""
+
+import numbers
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphblas_backend.formats import FLAG, FLOAT, Field
+from graphblas_backend.network import Network
+
+KIND = "kind"
+
+
+class Kind(NamedTuple):
+    """``fields`` are the user's own. Where there are kinds, the ``head`` goes before them: the kind's number."""
+
+    name: str | None
+    fields: dict[str, Field]
+    on_the_wire: dict[str, Field]
+    head: tuple[int, ...]
+
+
+def declared_kinds(net: Network, protocol: Any) -> dict[str | None, Kind]:
+    """Return the kinds by name. A protocol with a single ``message`` has one, named None."""
+    owner, message = type(protocol).__name__, getattr(protocol, "message", None)
+    kinds = getattr(protocol, "messages", None) if message is None else None
+    if isinstance(message, Mapping) and message:
+        return {None: Kind(None, fields := _fields(net, message, owner), fields, ())}
+    if not isinstance(kinds, Mapping) or not kinds:
+        raise TypeError(
+            f'{owner} must declare its fields, as in `message = {{"hops": "id"}}`, '
+            'or several kinds, as in `messages = {"ask": {}, "answer": {"hops": "id"}}`'
+        )
+    declared: dict[str | None, Kind] = {}
+    for number, (name, widths) in enumerate(kinds.items()):
+        if not isinstance(name, str) or not isinstance(widths, Mapping):
+            raise TypeError(
+                f"`messages` of {owner} must map kinds to dicts of fields, but it maps {name!r} to {widths!r}; "
+                "for a single format, write `message`"
+            )
+        if KIND in widths:
+            raise ValueError(f"kind {name!r} of {owner} cannot have a field named 'kind'")
+        fields = _fields(net, widths, owner)
+        declared[name] = Kind(name, fields, {KIND: Field.up_to(len(kinds) - 1), **fields}, (number,))
+    return declared
+
+
+def _fields(net: Network, message: Mapping[str, Any], owner: str) -> dict[str, Field]:
+    named = {"id": net.id, "count": Field.up_to(net.n), "distance": net.distance, "flag": FLAG, "float": FLOAT}
+    fields = {}
+    for name, width in message.items():
+        if isinstance(width, str) and width in named:
+            fields[name] = named[width]
+        elif isinstance(width, numbers.Integral) and 1 <= int(width) <= 63:
+            fields[name] = Field(int(width))
+        else:
+            raise ValueError(f"field {name!r} of {owner} must be 1 to 63 bits or one of {list(named)}, not {width!r}")
+    return fields
+
+
+def misfit(field: Field, value: Any) -> bool:
+    """Say whether a value would change on its way into a field. The engine checks the width."""
+    if not isinstance(value, numbers.Real | np.bool_):
+        return True
+    if field.is_float:
+        return False
+    return not (isinstance(value, numbers.Integral) or float(value).is_integer()) or abs(int(value)) >= 2**63  # type: ignore[arg-type]

@@ -1,0 +1,73 @@
+"""A digest of a call's arguments that is the same in every process."""
+
+import hashlib
+import inspect
+import re
+from collections.abc import Iterator, Mapping, Set
+from contextlib import suppress
+from functools import partial
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+
+def fingerprint(value: Any) -> str:
+    return hashlib.sha256(_describe(value, ()).encode("utf-8", "backslashreplace")).hexdigest()
+
+
+def _describe(value: Any, within: tuple[int, ...]) -> str:
+    """Spell a value out, without addresses, and without an order that depends on hashes."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, str | bytes | int | float | range | None):
+        return repr(value)
+    if id(value) in within:
+        return "..."
+    describe = partial(_describe, within=(*within, id(value)))
+    if isinstance(value, Set):
+        return f"{{{', '.join(sorted(map(describe, value)))}}}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(describe, value))}]"
+    return describe(_parts(value))
+
+
+def _parts(value: Any) -> Any:
+    if isinstance(value, nx.Graph):
+        edges = value.edges(keys=True, data=True) if value.is_multigraph() else value.edges(data=True)
+        return value.is_directed(), value.is_multigraph(), list(value), list(edges)
+    if isinstance(value, Mapping):
+        return [(key, value[key]) for key in sorted(value, key=partial(_describe, within=()))]
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    if isinstance(value, ModuleType):
+        return value.__name__
+    if isinstance(value, type):
+        own = [kind for kind in value.__mro__[:-1] if not kind.__module__.startswith(("nx_congest", "builtins"))]
+        kept = [{name: part for name, part in vars(kind).items() if _is_meant(name, part)} for kind in own]
+        return value.__name__, kept
+    if isinstance(value, FunctionType):
+        cells = [cell.cell_contents for cell in value.__closure__ or () if "empty" not in repr(cell)]
+        return _text_of(value), value.__defaults__, value.__kwdefaults__, cells
+    if isinstance(value, CodeType):
+        return value.co_code, value.co_names, value.co_consts
+    if isinstance(value, staticmethod | classmethod | property):
+        return value.fget if isinstance(value, property) else value.__func__
+    with suppress(Exception):  # What a pickle would keep. A library's classes may change, so they go by name.
+        _, arguments, *state = value.__reduce_ex__(2)
+        arguments = [part.__name__ if isinstance(part, type) else part for part in arguments]
+        return type(value).__name__, arguments, [list(part) if isinstance(part, Iterator) else part for part in state]
+    return re.sub(r" at 0x\w+", "", repr(value))
+
+
+def _is_meant(name: str, part: Any) -> bool:
+    return not name.startswith(("__", "_abc")) or isinstance(part, FunctionType)
+
+
+def _text_of(function: FunctionType) -> Any:
+    """The source outlives a change of Python's version. A lambda has none of its own."""
+    with suppress(OSError, TypeError):
+        if function.__name__ != "<lambda>":
+            return inspect.getsource(function)
+    return function.__code__

@@ -1,0 +1,193 @@
+"""Run a grid of simulations, here or on the caller's executor."""
+
+import inspect
+import itertools
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import networkx as nx
+
+from graphblas_backend.algorithms import registry
+
+from .._graph.snapshot import CongestGraph, copy_of, graph_of
+from .._lab.experiment import lab_options
+from .._lab.nodes import instance_of, is_protocol
+from .._lab.runner import run
+from .._runs.defaults import DEFAULTS
+from .._runs.dispatch import HOMES
+from .._runs.executors import Work
+from .._runs.options import integer_seed, one_of, read_options, with_defaults
+from .._runs.recording import recorders
+from .checkpoint import Checkpoint
+from .fingerprint import fingerprint
+from .runs import Row, Run, collect
+
+_AXES = {"algorithm": "algorithms", "seed": "seeds", "bandwidth": "bandwidths"}
+
+
+def sweep(
+    function: str | Callable[..., Any] | Any,
+    graphs: Any,
+    *,
+    pairs: Any = None,
+    algorithms: Any = None,
+    seeds: Any = None,
+    bandwidths: Any = None,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
+    **keywords: Any,
+) -> list[Row]:
+    """Run one function or protocol for every combination of graph, pair, algorithm, seed, bandwidth and more.
+
+    Parameters
+    ----------
+    function : function, str or protocol
+        Any function of the backend, such as ``nx.replacement_path_lengths``, except
+        those that list simple paths, whose answer need not end. Or a protocol, as for :func:`run`.
+    graphs : dict, list or graph
+        The rows name a graph by its key or position.
+    pairs : list or dict, optional
+        The ``(source, target)`` pairs, for a function that takes them. A dict gives each graph its own.
+    algorithms, seeds, bandwidths : iterable, optional
+        The values of those options. By default the configured one, and for seeds else 0.
+    vary : dict, optional
+        More axes, as ``{keyword: values}``. Each keyword is a column too.
+    checkpoint : path, optional
+        A file that keeps each row as it is finished. The same call again runs only the rest, and another
+        call is refused. It holds pickles, so use only files that you trust.
+    executor : concurrent.futures.Executor or distributed.Client, optional
+        By default the runs take place here, one after another.
+    progress : bool, optional
+        A bar over the runs; by default only for a long sweep in a terminal or notebook.
+    **keywords
+        The other arguments and options, the same for every run.
+
+    Returns
+    -------
+    list of dict
+        One row for each run, in the order of the grid: ``function``, ``graph``, ``n_nodes``, ``n_edges``,
+        ``source``, ``target``, ``algorithm``, ``seed``, ``bandwidth``, those of `vary`, ``answer``, ``algorithm_used``,
+        ``bandwidth_used``, ``guarantee``, ``rounds``, ``messages``, ``bits``,
+        ``max_link_bits`` and ``error``. A run that fails has its ``error``, and None for
+        results. After Ctrl-C, the finished rows are returned with a warning.
+
+    Raises
+    ------
+    TypeError, ValueError
+        Before any run, if a keyword or an option is wrong for every graph, or the checkpoint is another's.
+
+    Notes
+    -----
+    Each graph is shipped once: to a Dask scheduler, which can send it again if a worker
+    dies, or to a process pool in a temporary file. An executor of unknown kind may share
+    nothing with this machine, so it gets one task for each graph.
+
+    Examples
+    --------
+    >>> rows = nx_congest.sweep(nx.girth, {"ring": nx.cycle_graph(9)}, algorithms=["bounded", "all_pairs"])
+    >>> [(row["graph"], row["algorithm"], row["answer"]) for row in rows]
+    [('ring', 'bounded', 9), ('ring', 'all_pairs', 9)]
+    """
+    subject = instance_of(function) if is_protocol(function) else _name_of(function)
+    name = subject if isinstance(subject, str) else type(subject).__name__
+    one_of("backend", keywords.pop("backend", "congest"), ("congest",))
+    common = _settled(subject, keywords, vary or {})
+    settings = _settings(
+        keywords, common, {"algorithm": algorithms, "seed": seeds, "bandwidth": bandwidths}, vary or {}
+    )
+    _check_keywords(subject, common, settings)
+    if isinstance(graphs, nx.Graph | CongestGraph):
+        graphs = [graphs]
+    named = {key: graph_of(G) for key, G in (graphs.items() if isinstance(graphs, Mapping) else enumerate(graphs))}
+    if pairs is not None and not isinstance(subject, str):
+        raise TypeError("a protocol takes no pairs; give it its arguments when you make it")
+    if not isinstance(pairs, Mapping):
+        pairs = dict.fromkeys(named, [()] if pairs is None else list(pairs))
+    for key in named.keys() - pairs.keys():
+        raise ValueError(f"pairs has no entry for the graph {key!r}")
+
+    rows: list[Row] = []
+    work: Work = []
+    recorded, transcript = bool(recorders()), any(recorder.transcript for recorder in recorders())
+    for key, G in named.items():
+        work.append((copy_of(G) if nx.is_frozen(G) else G, {}))  # A view cannot be pickled.
+        graph = {"function": name, "graph": key, "n_nodes": len(G), "n_edges": G.number_of_edges()}
+        for ends, setting in itertools.product(pairs[key], settings):
+            if not isinstance(ends, tuple | list) or len(ends) > 2:
+                raise TypeError(f"pairs must be a list of (source, target), but it holds {ends!r}")
+            source, target = list(ends) + [keywords.get("source"), keywords.get("target")][len(ends) :]
+            work[-1][1][len(rows)] = Run(subject, tuple(ends), common | setting, recorded, transcript)
+            rows.append(graph | {"source": source, "target": target} | setting)
+
+    file = None if checkpoint is None else Checkpoint(checkpoint, _fingerprint(subject, named, common, rows))
+    finished = collect(work, executor, progress, file)
+    return [row | finished[number] for number, row in enumerate(rows) if number in finished]
+
+
+def _name_of(function: Any) -> str:
+    name = function if isinstance(function, str) else getattr(function, "__name__", repr(function))
+    if name not in (valid := [name for name in HOMES if not name.startswith("shortest_simple")]):
+        raise ValueError(f"function must be one of {', '.join(valid)}, or a protocol, not {name!r}")
+    return name
+
+
+def _settled(subject: Any, keywords: dict[str, Any], vary: Mapping[str, Any]) -> dict[str, Any]:
+    """Add the configured defaults, so that a worker's own cannot change a row."""
+    defaults = with_defaults({}) | {"progress": False}
+    if not isinstance(subject, str):
+        has_mishaps = any(name in vary or keywords.get(name) is not None for name in ("loss", "crashes"))
+        defaults |= {"algorithm": "auto", "termination": "oracle" if has_mishaps else defaults["termination"]}
+    return defaults | keywords
+
+
+def _settings(
+    keywords: dict[str, Any], common: dict[str, Any], axes: dict[str, Any], vary: Mapping[str, Any]
+) -> list[dict[str, Any]]:
+    """Return each combination of the values on the axes."""
+    for option in keywords.keys() & _AXES.keys():
+        raise TypeError(f"give {option} as a list, with {_AXES[option]}=[...]")
+    if not isinstance(vary, Mapping):
+        raise TypeError(f"vary must be a dict from keywords to lists of values, not {vary!r}")
+    for keyword, values in vary.items():
+        if keyword in keywords or axes.get(keyword) is not None:
+            raise TypeError(f"{keyword!r} is given twice: in vary, and as {_AXES.get(keyword, keyword)}=")
+        if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+            raise TypeError(f"vary needs a list of values for {keyword!r}, not {values!r}")
+    defaults = common | {"seed": common["seed"] or 0}
+    axes = {keyword: _axis(values, defaults[keyword]) for keyword, values in axes.items()} | dict(vary)
+    axes["seed"] = map(integer_seed, axes["seed"])
+    return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+
+
+def _axis(values: Any, default: Any) -> Iterable[Any]:
+    if isinstance(values, Iterable) and not isinstance(values, str):
+        return values
+    return [default if values is None else values]
+
+
+def _check_keywords(subject: Any, common: dict[str, Any], settings: list[dict[str, Any]]) -> None:
+    is_function = isinstance(subject, str)
+    _, *parameters = inspect.signature(getattr(nx, subject) if is_function else run).parameters
+    known = [
+        *(name for name in parameters if name not in ("protocol", "options", "backend", "backend_kwargs")),
+        *DEFAULTS,
+    ]
+    for keywords in (common | setting for setting in settings if setting["seed"] == settings[0]["seed"]):
+        for stray in keywords.keys() - known:
+            name = subject if is_function else "run"
+            raise TypeError(f"{name} has no argument or option {stray!r}; it takes {', '.join(known)}")
+        options = {option: keywords[option] for option in DEFAULTS}
+        if is_function:
+            read_options(options, registry.ALL)
+        else:
+            lab_options(options, keywords.get("loss"), keywords.get("crashes"))
+
+
+def _fingerprint(subject: Any, graphs: dict[Any, nx.Graph], common: dict[str, Any], rows: list[Row]) -> str:
+    """Leave out the options at their defaults, so that a later release with more of them reads the file too."""
+    given = {name: value for name, value in common.items() if name not in DEFAULTS or value != DEFAULTS[name]}
+    grid = [{name: row[name] for name in row if name not in ("n_nodes", "n_edges")} for row in rows]
+    return fingerprint([type(subject), subject, list(graphs.values()), given, grid])
