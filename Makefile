@@ -25,6 +25,7 @@ bounds: $(VENV)/with-bench
 	$(BIN)/python -m benchmarks.bounds
 
 pictures: $(VENV)/with-docs
+	MPLBACKEND=Agg $(BIN)/python tests/pages.py
 	$(BIN)/python docs/examples/pictures.py docs/images
 	$(BIN)/python docs/examples/set_disjointness.py docs/images
 

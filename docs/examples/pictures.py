@@ -26,6 +26,11 @@ drawing.draw_cycle(G, nx.shortest_cycles(G, weight="dist", backend="congest")["B
 drawing.draw_link_bits(G, runs[0], ax=right)
 figure.savefig(folder / "cycle_and_bits.png", dpi=100)
 
+figure, axes = plt.subplots(1, 2, figsize=(9, 4.6), layout="constrained")
+for ax, failure in zip(axes, ("edge", "node"), strict=True):
+    drawing.draw_impact(G, nx.failure_impact(G, "dist", failure=failure, demands=G.graph["demands"]), ax=ax)
+figure.savefig(folder / "impact.png", dpi=100)
+
 figure, ax = plt.subplots(figsize=(9, 3.4), layout="constrained")
 drawing.draw_messages(runs[0], ax=ax)
 figure.savefig(folder / "messages.png", dpi=100)

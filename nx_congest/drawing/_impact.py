@@ -57,7 +57,7 @@ def draw_impact(
         coloured, worst = canvas.dots(parts, c=costs, s=25 + 130 * share, **style), parts[-_NAMED:]
     else:
         coloured = canvas.lines(parts, array=costs, linewidths=1.2 + 3.5 * share, **style)
-        canvas.arrows(parts, coloured.to_rgba(costs), 9, 3)
+        canvas.arrows(parts, coloured.to_rgba(costs), min(17, 200 / max(len(parts), 1) ** 0.5), 3)
         worst = [end for edge in parts[-_NAMED:] for end in edge[:2]]
     canvas.ax.figure.colorbar(coloured, ax=canvas.ax, label=title, shrink=0.8)
     canvas.name(worst, with_labels)

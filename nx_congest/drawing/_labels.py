@@ -8,8 +8,8 @@ from matplotlib.patheffects import withStroke
 from matplotlib.text import Text
 
 _DIRECTIONS = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1)])
-_GAPS = (3, 8, 14, 22, 32)  # Points.
-_NEAR = 8  # A label that is farther from its node has a line to it.
+_GAPS = (3, 6, 11, 18, 28)  # Points.
+_NEAR = 6  # A label that is farther from its node has a line to it.
 _MOST = 400  # More labels than this cannot be read anyway.
 
 
@@ -40,7 +40,7 @@ class _Placer(Artist):
         """Give each label the nearest place that covers least, those of the most crowded nodes first."""
         ax, pixels = self._labels[0].axes, renderer.points_to_pixels(1)
         dots = ax.transData.transform(self._dots)
-        taken = np.hstack([dots - 2.5 * pixels, dots + 2.5 * pixels])
+        taken = np.hstack([dots - 1.5 * pixels, dots + 1.5 * pixels])
         if box := ax.get_legend():
             taken = np.vstack([taken, box.get_window_extent(renderer).extents])
         anchors = ax.transData.transform([label.xy for label in self._labels])
