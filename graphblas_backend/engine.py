@@ -35,7 +35,9 @@ _UNLIMITED = 2**48  # No run gets there, and the accounts stay within int64.
 
 @dataclass(frozen=True)
 class Settings:
-    seed: int = 0
+    seed: Callable[[], int] = int
+    """Gives the seed. A run without coins never asks."""
+
     bandwidth: float | None = None
     messages_per_link: int | None = None
     overlap: bool = True
@@ -63,7 +65,7 @@ class Simulation(Channels):
         self._driver = driver = Driver(net, self.memory, is_logging=self._transcript is not None)
         self.mail, self.grown, self._ledger, self._activity = driver.mail, driver.grown, *driver.wire[1:3]
         if settings.loss or settings.crashes is not None:
-            driver.mishaps = Mishaps(net, settings.seed, settings.loss, settings.crashes, self._ledger.clock)
+            driver.mishaps = Mishaps(net, settings.seed(), settings.loss, settings.crashes, self._ledger.clock)
         self.mishaps = driver.mishaps
         self._books = books = self._ledger.books[0]
         books["bandwidth"], books["messages_per_link"] = self.bandwidth, self._per_link
@@ -83,7 +85,7 @@ class Simulation(Channels):
 
     def coins(self, purpose: str, nodes: Array, draw: Array | int = 0) -> Array:
         """Return numbers in [0, 1), each a function of the seed and of one node's own id."""
-        return coins(self.settings.seed, purpose, nodes, draw)
+        return coins(self.settings.seed(), purpose, nodes, draw)
 
     def keep_busy(self, nodes: Array, until: Array | int) -> None:
         """For a protocol in Python, in ``send``: as ``Activity.stay_busy``."""

@@ -9,11 +9,10 @@ from .request import Request
 
 
 class Plan(NamedTuple):
-    """What a run's report says of its algorithm, and whether the run needs a seed."""
+    """What a run's report says of its algorithm."""
 
     algorithm: str
     guarantee: str
-    randomised: bool = False
 
 
 class Need(NamedTuple):
@@ -53,15 +52,12 @@ class Algorithm:
     needs: tuple[Need, ...] = ()
     automatic: Callable[[Network, Request], bool] = never
     """Whether ``algorithm="auto"`` may take it."""
-    randomised: Callable[[Network, Request], bool] = never
 
     def lacks(self, net: Network, request: Request) -> str | None:
         return next((need.words for need in self.needs if not need.is_met(net, request)), None)
 
     def plan(self, net: Network, request: Request) -> Plan:
-        return Plan(
-            self.name, self.guarantee(net, request), self.randomised(net, request) or request.sssp == "sublinear"
-        )
+        return Plan(self.name, self.guarantee(net, request))
 
 
 def algorithm(**description: Any) -> Callable[[Callable[..., Any]], Algorithm]:

@@ -24,9 +24,7 @@ def _guarantee(net: Network, request: Request) -> str:
     return f"exact; {search_rounds(net, request.sssp, 'O(H + D)', f'Õ({SUBLINEAR})')} for each source"
 
 
-@algorithm(
-    guarantee=_guarantee, automatic=always, randomised=lambda _, request: request.filtered and not request.only_best
-)
+@algorithm(guarantee=_guarantee, automatic=always)
 def bellman_ford(sim: Simulation, question: Callable[[Simulation], Any]) -> Any:
     """Answer one of the questions below."""
     return question(sim)

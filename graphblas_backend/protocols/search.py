@@ -1,8 +1,10 @@
 """Pipelined Bellman-Ford from many sources: each round, a node announces its smallest unannounced labels.
 
 With positive integer weights, and unless nodes filter keys, the label of rank r at a
-node is final and sent by round ``distance + r``. A parent changes only when the
-distance falls, so parents never form a loop, whatever zero weights or rounding do.
+node is final and sent by round ``distance + r``. With any weights it is so by round r·H: it waits
+only for the same key at its parent, where that has no higher rank, and for lower ranks at its node.
+
+A parent changes only when the distance falls, so parents never form a loop, whatever zero weights or rounding do.
 """
 
 import copy

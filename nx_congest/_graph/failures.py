@@ -1,6 +1,6 @@
 """What may fail: an edge, a node or a group of edges. Each is a set of positions among the usable edges."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -86,7 +86,9 @@ def _groups(G: Any, edges: Edges, groups: Mapping[Any, Any]) -> EdgeSets:
         if isinstance(group, str) or not isinstance(group, Iterable):
             raise TypeError(f"group {name!r} must be a list of edges, not {group!r}")
         for edge in group:
-            if not isinstance(edge, tuple | list) or len(edge) not in (2, 2 + is_multigraph):
+            edge = edge.tolist() if isinstance(edge, np.ndarray) else edge
+            is_edge = isinstance(edge, tuple | list) and len(edge) in (2, 2 + is_multigraph)
+            if not (is_edge and isinstance(edge[-1], Hashable)):
                 form = "(u, v) or (u, v, key)" if is_multigraph else "(u, v)"
                 raise TypeError(f"group {name!r} holds {edge!r}, which is not an edge; give a list of {form}")
             try:

@@ -27,7 +27,10 @@ class Matrix(NamedTuple):
         nodes = range(len(self.start) - 1)
         edges = Edges(nodes, _Numbers(nodes), self.start, self.columns, self.values, None, self.directed)
         edges = with_weights(edges, self.values if weighted else np.ones(len(self.columns), np.int64))
-        return edges if self.directed else symmetric(edges)
+        try:
+            return edges if self.directed else symmetric(edges)
+        except ValueError as error:
+            raise ValueError(f"with directed=False, the matrix must be symmetric: {error}") from None
 
     def graph(self) -> nx.Graph:
         G = nx.empty_graph(len(self.start) - 1, nx.DiGraph if self.directed else nx.Graph)

@@ -59,6 +59,7 @@ class AllNodes(WithTimers):
             one_of("a kind in semiring or key", name, tuple(self._kinds))
         self._formats = {name: _format(sim, protocol, kind) for name, kind in self._kinds.items()}
         self._names = {format: name for name, format in self._formats.items()}
+        self._last_outputs: dict[int, Any] = {}  # Of the nodes that have crashed.
         self._mute: dict[Channel, Array] = {}
         self._awake_until = np.ones(sim.net.n, np.int64)
 
@@ -105,6 +106,8 @@ class AllNodes(WithTimers):
         round = self.round
         if len(woken):
             self._awake_until[woken] = round
+        if self._sim.settings.crashes is not None:
+            self._keep_last_outputs()
         sent = self.call("send")
         batches = [] if sent is None else sent if isinstance(sent, list) else [sent]
         if not all(isinstance(batch, Batch) for batch in batches):
@@ -139,11 +142,22 @@ class AllNodes(WithTimers):
     def outputs(self) -> Any:
         return self._listed(self.call("output"))
 
+    def _keep_last_outputs(self) -> None:
+        """The user's steps go on for all entries, but a crashed node's output stays as it was."""
+        assert self._sim.mishaps is not None
+        down = np.flatnonzero(~self._sim.mishaps.is_up(self._sim.net.nodes, self.round))
+        if len(down) > len(self._last_outputs):
+            outputs = self.look()[0]
+            self._last_outputs = {id: outputs[id] for id in down.tolist()}
+
     def _listed(self, outputs: Any) -> Any:
         n = self._nodes.n
         if outputs is not None and not (isinstance(outputs, np.ndarray | list | tuple) and len(outputs) == n):
             raise TypeError(f"output must return an array or list with an entry for each of the {n} nodes, or None")
-        return [None] * n if outputs is None else outputs
+        outputs = [None] * n if outputs is None else outputs
+        if self._last_outputs:
+            return [self._last_outputs.get(id, output) for id, output in enumerate(as_list(outputs))]
+        return outputs
 
     def look(self) -> tuple[list[Any], list[dict[str, Any]]]:
         """Return copies of each node's output, of its entry in each array, and of what is no array."""

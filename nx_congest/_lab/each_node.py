@@ -35,7 +35,7 @@ class EachNode(WithTimers):
 
     def __init__(self, sim: Simulation, protocol: NodeProtocol, inputs: dict[int, Any]) -> None:
         super().__init__(sim)
-        net, self.seed, self._kinds = sim.net, sim.settings.seed, declared_kinds(sim.net, protocol)
+        net, self.seed, self._kinds = sim.net, sim.settings.seed(), declared_kinds(sim.net, protocol)
         check_names(protocol, ("init", "send", "receive"))
         self._formats = {name: Format(kind.on_the_wire) for name, kind in self._kinds.items()}
         self._readers = {

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -15,6 +15,7 @@ from graphblas_backend.arrays import NEVER, Array
 from .._graph.edges import Edges
 from .._graph.network import network_of
 from .._graph.snapshot import edges_of
+from .._runs.defaults import DEFAULTS
 from .._runs.options import Options, integer_seed, is_real, read_options
 from .._runs.simulate import simulation
 from .all_nodes import as_list
@@ -45,11 +46,11 @@ class Experiment:
         self._options = replace(self._options, seed=seed, max_rounds=most)
         self.edges = edges if ids is None else edges.renumbered(_order(edges, ids, seed))
         self.net, self._inputs = network_of(self.edges), _by_id(self.edges, inputs, "inputs")
-        self._crashes = _crash_rounds(self.edges, crashes) if crashes else None
+        self._crashes = _crash_rounds(self.edges, crashes)
 
     @contextmanager
     def nodes(self) -> Iterator[Nodes]:
-        plan = Plan(type(self.protocol).__name__, "a protocol of the caller's own", randomised=True)
+        plan = Plan(type(self.protocol).__name__, "a protocol of the caller's own")
         with simulation(self.net, self._options, plan, loss=self._loss, crashes=self._crashes) as (sim, _):
             yield Nodes(sim, self.edges, self._inputs)
 
@@ -60,13 +61,16 @@ class Experiment:
 
 
 def lab_options(given: dict[str, Any], loss: Any, crashes: Any) -> Options:
+    for stray in given.keys() - DEFAULTS.keys():
+        known = ["weight", "inputs", "ids", "loss", "crashes", *DEFAULTS]
+        raise TypeError(f"unknown option {stray!r}; the run of a protocol takes {', '.join(known)}")
     if loss is not None and not (is_real(loss) and 0 <= loss <= 1):
         raise ValueError(f"loss must be a probability from 0 to 1, not {loss!r}")
     # Also at zero, so that the runs of a series count their rounds alike.
     if loss is not None or crashes is not None:
         given = {"termination": "oracle", **given}
     options = read_options(given, [])
-    if (loss or crashes) and options.termination != "oracle":
+    if (loss or (hasattr(crashes, "items") and len(crashes))) and options.termination != "oracle":
         raise ValueError('loss and crashes need termination="oracle": detection cannot do without any of its messages')
     return options
 
@@ -84,7 +88,7 @@ def _is_whole(value: Any) -> bool:
 def _order(edges: Edges, ids: Any, seed: int) -> Array:
     """Return the node that has each id."""
     n = len(edges.labels)
-    if not isinstance(ids, Mapping):
+    if not hasattr(ids, "items"):
         if not (isinstance(ids, str) and ids == "random"):
             raise ValueError(f'ids must be "random" or a dict from nodes to ids, not {ids!r}')
         return np.random.default_rng(seed).permutation(n)
@@ -96,10 +100,10 @@ def _order(edges: Edges, ids: Any, seed: int) -> Array:
     return order
 
 
-def _crash_rounds(edges: Edges, crashes: Any) -> Array:
+def _crash_rounds(edges: Edges, crashes: Any) -> Array | None:
     rounds = np.full(len(edges.labels), NEVER)
     for node, round in _by_id(edges, crashes, "crashes").items():
         if not (round == math.inf or (_is_whole(round) and round >= 0)):
             raise ValueError(f"node {edges.labels[node]!r} must crash in a round, not in {round!r}")
         rounds[node] = min(round, NEVER)
-    return rounds
+    return rounds if rounds.min(initial=NEVER) < NEVER else None

@@ -68,11 +68,13 @@ class Nodes:
 
     @cached_property
     def inputs(self) -> Array:
-        """Each node's own copy of what ``inputs=`` has for it, or None. If all are numbers, so is the array's type."""
+        """Each node's own copy of what ``inputs=`` has for it, or None. An array of numbers, if that holds them."""
         values = list(map(self.__own_inputs().get, range(self.n)))
-        kinds = {np.asarray(value).dtype.kind if np.isscalar(value) else "O" for value in values}
-        is_plain = kinds <= set("bif")
-        return np.array(values) if is_plain else np.fromiter(values, object, self.n)
+        if all(isinstance(value, int | float | np.number | np.bool_) for value in values):
+            numbers = np.array(values)
+            if all(kept == value or value != value for kept, value in zip(numbers.tolist(), values, strict=True)):
+                return numbers
+        return np.fromiter(values, object, self.n)
 
     def __own_inputs(self) -> dict[int, Any]:
         copied = copier(self.__edges.labels if self.__inputs else ())

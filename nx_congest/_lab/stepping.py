@@ -57,7 +57,8 @@ def steps(
     ------
     Step
         One for each round up to the last with a message or a timer, silent ones too. The rounds
-        and messages that detect termination are left out. The last has the outputs of :func:`run`.
+        and messages that detect termination are left out, and so are the phases that ``nodes`` runs
+        in ``init`` or ``output``. The last has the outputs of :func:`run`.
         If the run fails, the rounds before the failure come first.
 
     Examples
@@ -95,7 +96,7 @@ def _steps(experiment: Experiment) -> Iterator[Step]:
         yield from (each for each in held if each.round)
         raise
     if held[0].round:
-        yield replace(held[0], outputs=experiment.by_label(outputs[0]), state=held[-1].state)
+        yield replace(held[0], outputs=experiment.by_label(outputs[0]))
 
 
 def _entries(net: Network, round: int, sent: Sequence[Batch]) -> list[tuple[int, Any, Any, int, tuple[Any, ...]]]:

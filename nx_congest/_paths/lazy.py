@@ -61,7 +61,8 @@ class LazyResults(Mapping[Any, Any]):
 
     It holds the reachable pairs of the graph as it was at the call. One look-up computes one pair.
     Once you have iterated over it, a look-up computes all targets of its source together, which
-    is much faster for reading all of it. It can be pickled, with what it has computed so far.
+    is much faster for reading all of it. Among equally short replacement paths, the two ways may
+    pick different ones. It can be pickled, with what it has computed so far.
     """
 
     __module__ = "nx_congest"  # Pickles name it.

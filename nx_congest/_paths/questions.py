@@ -145,6 +145,8 @@ def _checked_route(edges: Edges, path: Any) -> list[int]:
         nodes = list(path)
     except TypeError:
         raise TypeError(f"path must be a list of nodes, not {path!r}") from None
+    for first in (node for node in nodes[:1] if isinstance(node, tuple) and node not in edges.index):
+        raise nx.NodeNotFound(f"path node {first!r} is not in the graph; path= takes nodes, and not edges")
     route = [edges.number(node, "path node") for node in nodes]
     if not route:
         raise ValueError("path is empty; it needs at least one node")

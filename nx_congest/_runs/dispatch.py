@@ -9,6 +9,8 @@ import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+from .defaults import DEFAULTS
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _lock = threading.Lock()
 
@@ -61,9 +63,8 @@ def new_function(home: str, **passages: str) -> Callable[[_Function], _Function]
         @functools.wraps(function)
         def sequential(*args: Any, **kwargs: Any) -> Any:
             for stray in kwargs.keys() - parameters.keys():
-                raise TypeError(
-                    f'{name}() got an unexpected keyword argument {stray!r}; options need backend="congest"'
-                )
+                advice = '; options need backend="congest"' * (stray in DEFAULTS)
+                raise TypeError(f"{name}() got an unexpected keyword argument {stray!r}{advice}")
             return function(*args, **kwargs)
 
         @functools.wraps(function)

@@ -29,12 +29,17 @@ def simulation(
     One that ``follows`` uses what the last one left. ``more`` are further settings.
     """
     listeners, reports, sim = recorders(), list[Report](), None
-    # A run without coins leaves the global generator alone.
-    seed = options.seed if options.seed is not None else integer_seed(None) if plan.randomised else 0
+    seeds = [] if options.seed is None else [options.seed]
+
+    def seed() -> int:
+        """Draw one only when it is needed, so that a run without coins leaves the global generator alone."""
+        if not seeds:
+            seeds.append(integer_seed(None))
+        return seeds[0]
 
     def report() -> Report:
         costs = sim.costs() if sim else no_costs(net, settings)
-        return Report(net, costs, plan.algorithm, plan.guarantee, seed, options.termination)
+        return Report(net, costs, plan.algorithm, plan.guarantee, seeds[0] if seeds else 0, options.termination)
 
     with progress_bar(options.progress) as on_round:
         settings = Settings(

@@ -49,7 +49,7 @@ def _parts(value: Any) -> Any:
         return value.__name__, kept
     if isinstance(value, FunctionType):
         cells = [cell.cell_contents for cell in value.__closure__ or () if "empty" not in repr(cell)]
-        return _text_of(value), value.__defaults__, value.__kwdefaults__, cells
+        return _text_of(value), value.__defaults__, value.__kwdefaults__, cells, _settings_of(value, value.__code__)
     if isinstance(value, CodeType):
         return value.co_code, value.co_names, value.co_consts
     if isinstance(value, staticmethod | classmethod | property):
@@ -59,6 +59,19 @@ def _parts(value: Any) -> Any:
         arguments = [part.__name__ if isinstance(part, type) else part for part in arguments]
         return type(value).__name__, arguments, [list(part) if isinstance(part, Iterator) else part for part in state]
     return re.sub(r" at 0x\w+", "", repr(value))
+
+
+def _settings_of(function: FunctionType, code: CodeType) -> dict[str, Any]:
+    """Return the constants and the module's own functions that some code names. A global list may be a mere log."""
+    found = {}
+    for name in set(code.co_names) & function.__globals__.keys():
+        value = function.__globals__[name]
+        is_helper = isinstance(value, FunctionType) and value.__globals__ is function.__globals__
+        if is_helper or isinstance(value, str | int | float | tuple | frozenset | np.generic):
+            found[name] = value
+    for inner in code.co_consts:
+        found |= _settings_of(function, inner) if isinstance(inner, CodeType) else {}
+    return found
 
 
 def _is_meant(name: str, part: Any) -> bool:

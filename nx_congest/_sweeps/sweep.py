@@ -3,7 +3,7 @@
 import inspect
 import itertools
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import networkx as nx
@@ -77,7 +77,7 @@ def sweep(
     Raises
     ------
     TypeError, ValueError
-        Before any run, if a keyword or an option is wrong for every graph, or the checkpoint is another's.
+        Before any run, if a keyword is unknown, an option of the backend is wrong, or the checkpoint is another's.
 
     Notes
     -----
@@ -94,6 +94,7 @@ def sweep(
     subject = instance_of(function) if is_protocol(function) else _name_of(function)
     name = subject if isinstance(subject, str) else type(subject).__name__
     one_of("backend", keywords.pop("backend", "congest"), ("congest",))
+    keywords = {keyword: _lasting(value) for keyword, value in keywords.items()}
     common = _settled(subject, keywords, vary or {})
     settings = _settings(
         keywords, common, {"algorithm": algorithms, "seed": seeds, "bandwidth": bandwidths}, vary or {}
@@ -104,6 +105,8 @@ def sweep(
     named = {key: graph_of(G) for key, G in (graphs.items() if isinstance(graphs, Mapping) else enumerate(graphs))}
     if pairs is not None and not isinstance(subject, str):
         raise TypeError("a protocol takes no pairs; give it its arguments when you make it")
+    for end in settings[0].keys() & {"source", "target"} if settings and pairs is not None else ():
+        raise TypeError(f"{end!r} is given twice: in vary, and in pairs")
     if not isinstance(pairs, Mapping):
         pairs = dict.fromkeys(named, [()] if pairs is None else list(pairs))
     for key in named.keys() - pairs.keys():
@@ -134,6 +137,13 @@ def _name_of(function: Any) -> str:
     return name
 
 
+def _lasting(value: Any) -> Any:
+    """Read an iterator now, also one for a group of edges, or the first run would use it up."""
+    if isinstance(value, dict) and any(isinstance(part, Iterator) for part in value.values()):
+        return {name: _lasting(part) for name, part in value.items()}
+    return list(value) if isinstance(value, Iterator) else value
+
+
 def _settled(subject: Any, keywords: dict[str, Any], vary: Mapping[str, Any]) -> dict[str, Any]:
     """Add the configured defaults, so that a worker's own cannot change a row."""
     defaults = with_defaults({}) | {"progress": False}
@@ -157,7 +167,8 @@ def _settings(
         if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
             raise TypeError(f"vary needs a list of values for {keyword!r}, not {values!r}")
     defaults = common | {"seed": common["seed"] or 0}
-    axes = {keyword: _axis(values, defaults[keyword]) for keyword, values in axes.items()} | dict(vary)
+    axes = {keyword: _axis(values, defaults[keyword]) for keyword, values in axes.items()}
+    axes |= {keyword: map(_lasting, values) for keyword, values in vary.items()}
     axes["seed"] = map(integer_seed, axes["seed"])
     return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
 
@@ -190,4 +201,5 @@ def _fingerprint(subject: Any, graphs: dict[Any, nx.Graph], common: dict[str, An
     """Leave out the options at their defaults, so that a later release with more of them reads the file too."""
     given = {name: value for name, value in common.items() if name not in DEFAULTS or value != DEFAULTS[name]}
     grid = [{name: row[name] for name in row if name not in ("n_nodes", "n_edges")} for row in rows]
-    return fingerprint([type(subject), subject, list(graphs.values()), given, grid])
+    groups = list(given.get("failure", ()))  # Their order is that of the answers.
+    return fingerprint([type(subject), subject, list(graphs.values()), given, groups, grid])

@@ -48,7 +48,9 @@ def animate(
         Keep a reference to it, and show or save it.
     """
     if not isinstance(run, Report | Recovery):
-        steps = list(run)
+        steps = list(run) if isinstance(run, Iterable) else [run]
+        if not all(hasattr(step, "state") for step in steps):
+            raise TypeError(f"run must be a report, a recovery or nx_congest.steps(G, protocol), not {run!r}")
         if not steps:
             raise ValueError("there are no steps to show: the protocol sent nothing, or the steps were read before")
         canvas = Canvas(G, pos, ax)

@@ -30,7 +30,7 @@ def draw_impact(
     G : NetworkX graph
         The graph.
     impact : dict
-        The result of :func:`~nx_congest.failure_impact`, or a part of it.
+        The result of :func:`~nx_congest.failure_impact`.
     measure : {"added", "worst", "cut_off"}, optional (default="added")
         The entry to colour by.
     groups : dict, optional
@@ -44,12 +44,15 @@ def draw_impact(
         The axes.
     """
     graph, title = graph_of(G), _MEASURES[one_of("measure", measure, tuple(_MEASURES))]
-    are_nodes = groups is None and all(name in graph for name in impact)
+    are_nodes = groups is None and impact.keys() == set(graph)
     drawn = list(impact.items()) if are_nodes else _by_edge(graph, impact, groups)
     drawn.sort(key=lambda pair: pair[1][measure])  # The costliest go on top.
     canvas, parts = Canvas(G, pos, ax, own=True), [part for part, _ in drawn]
     costs = np.array([float(entry[measure]) for _, entry in drawn])
-    share, style = costs / (costs.max(initial=0) or 1), {"cmap": "viridis_r", "zorder": 3}
+    share, style = (
+        costs / (costs.max(initial=0) or 1),
+        {"cmap": "viridis_r", "clim": (0, costs.max(initial=0) or 1), "zorder": 3},
+    )
     cutting = [part for part, entry in drawn if entry["cut_off"] > 0 and measure != "cut_off" and not are_nodes]
     if cutting:
         legend(canvas.ax, [(canvas.lines(cutting, color=FAILED, linewidth=6, zorder=2.5), "cuts demand off")])
@@ -69,7 +72,7 @@ def _by_edge(G: Any, impact: Mapping[Any, Any], groups: Mapping[Any, Any] | None
     for name, entry in impact.items():
         for edge in [name] if groups is None else groups.get(name, [name]):
             if not (isinstance(edge, tuple | list) and len(edge) in (2, 2 + G.is_multigraph()) and G.has_edge(*edge)):
-                raise ValueError(f"{edge!r} is no edge or node of the graph; for the impact of groups, pass groups=")
+                raise ValueError(f"{edge!r} is no edge of the graph; for the impact of groups, pass groups=")
             keys = G[edge[0]][edge[1]] if G.is_multigraph() and len(edge) == 2 else None
             drawn += [(tuple(edge), entry)] if keys is None else [((*edge, key), entry) for key in keys]
     return drawn

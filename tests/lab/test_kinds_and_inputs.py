@@ -100,7 +100,13 @@ def test_inputs_are_private_copies():
 
 @pytest.mark.parametrize(
     ("inputs", "dtype"),
-    [({0: 3, 1: 4}, int), ({0: 3, 1: 0.5}, float), ({1: (1, 2)}, object), ({0: "a", 1: 2**70}, object)],
+    [
+        ({0: 3, 1: 4}, int),
+        ({0: 3, 1: 0.5}, float),
+        ({1: (1, 2)}, object),
+        ({0: 2**60 + 1, 1: 0.5}, object),
+        ({0: "a", 1: 2**70}, object),
+    ],
 )
 def test_inputs_for_all_nodes(inputs, dtype):
     def output(self, nodes):
@@ -148,6 +154,7 @@ def test_ids_are_a_seeded_permutation():
         ({"ids": {0: 1, 1: 2}}, ValueError, "node 1 has 2"),
         ({"inputs": {7: 1}}, nx.NodeNotFound, "in inputs, node 7"),
         ({"inputs": [1, 2]}, TypeError, "inputs must be a dict"),
+        ({"crash": {0: 1}}, TypeError, "takes weight, inputs, ids, loss, crashes"),
         ({"loss": 10}, ValueError, "probability"),
         ({"loss": math.nan}, ValueError, "probability"),
         ({"loss": 0.1, "termination": "detect"}, ValueError, 'need termination="oracle"'),

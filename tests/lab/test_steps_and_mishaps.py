@@ -1,6 +1,7 @@
 import math
 
 import networkx as nx
+import pandas as pd
 import pytest
 from checks import replay
 from graphs import Place, grid, quick, small_graphs, weighted
@@ -69,6 +70,20 @@ def test_a_crash_ends_the_timers(protocol):
     assert runs[0].rounds == 7
 
 
+def test_a_crashed_node_keeps_its_output():
+    class Counting(nx_congest.VectorProtocol):
+        message = {"x": 1}
+
+        def send(self, nodes):
+            self.last = [nodes.round] * nodes.n
+            nodes.wake_at(nodes.ids[: 2 * (nodes.round < 5)], nodes.round + 1)
+
+        def output(self, nodes):
+            return self.last
+
+    assert nx_congest.run(nx.path_graph("ab"), Counting, crashes=pd.Series({"a": 3})) == {"a": 2, "b": 5}
+
+
 def test_built_in_protocols_refuse_mishaps():
     with pytest.raises(nx_congest.ModelViolation, match="cannot run with loss or crashes"):
         nx_congest.run(grid(2), vectorised(print, init=lambda self, nodes: nodes.tree()), loss=0.5)
@@ -116,11 +131,8 @@ def test_the_state_is_a_copy_and_silent_rounds_show():
     a, protocol = Place(), type("Mine", (nx_congest.NodeProtocol,), {"message": {"x": 1}, "init": init, "send": send})
     steps = list(nx_congest.steps(nx.Graph([(a, "b")]), protocol))
     assert [(step.round, len(step.messages)) for step in steps] == [(1, 2), (2, 0), (3, 0), (4, 2)]
-    assert (
-        [step.state[a]["rounds"] for step in steps]
-        == [step.outputs[a] for step in steps]
-        == [[1], [1, 2], [1, 2], [1, 2, 4, 5]]
-    )
+    assert [step.state[a]["rounds"] for step in steps] == [[1], [1, 2], [1, 2], [1, 2, 4]]
+    assert [step.outputs[a] for step in steps] == [[1], [1, 2], [1, 2], [1, 2, 4, 5]]
     assert (steps[0].state[a]["own"][0], steps[0].state[a]["extra"]) == (a, 1)
 
 

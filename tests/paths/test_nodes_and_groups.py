@@ -90,6 +90,7 @@ def test_parallel_edges_are_told_apart(options):
         ({"duct": [(0, "x")]}, ValueError, r"edge \(0, 'x'\) of group 'duct'"),
         ({"duct": [(0, 1, "key")]}, ValueError, r"edge \(0, 1, 'key'\) of group 'duct'"),
         ({"duct": (0, 1)}, TypeError, "group 'duct' holds 0, which is not an edge"),
+        ({"duct": [(0, 1, {})]}, TypeError, "group 'duct' holds"),
         ({"duct": 3}, TypeError, "group 'duct' must be a list of edges"),
     ],
 )

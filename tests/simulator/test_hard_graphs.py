@@ -61,7 +61,7 @@ def ladder_with_hub(n):
 @pytest.mark.parametrize("family", [hub_path, ladder_with_hub, lambda n: hub_path(n).to_directed()])
 def test_the_default_switches_on_a_deep_graph(family, failure):
     G = family(20_000)
-    lengths, report = measured(nx.replacement_path_lengths, G, 0, 2, failure=failure)
+    lengths, report = measured(nx.replacement_path_lengths, G, 0, 2, failure=failure, seed=0)
     assert list(lengths.items()) == list(nx.replacement_path_lengths(G, 0, 2, failure=failure).items())
     assert any(phase.name.startswith("shortcuts") for phase in report.phases)
     assert ("n^(3/4)" in report.guarantee) == (not G.is_directed())
@@ -80,6 +80,16 @@ def test_auto_costs_ordinary_graphs_nothing(G, termination):
     )
     assert auto.phases == plain.phases
     assert random.getstate() == state
+
+
+def test_a_switch_draws_a_seed_and_a_zero_weight_keeps_it_sublinear():
+    G = hub_path(12_000)
+    G.add_weighted_edges_from([(0, "a", 1), ("a", 1, 1), (5, "z", 0)])
+    (paths, first), (_, second) = (measured(nx.replacement_paths, G, 0, 1) for _ in range(2))
+    assert paths == {(0, 1): [0, "a", 1]}
+    assert first.seed != second.seed
+    assert measured(nx.replacement_paths, G, 0, 1, seed=first.seed)[1].phases == first.phases
+    assert max(phase.rounds for phase in first.phases) < len(G) / 3
 
 
 def test_floats_keep_bellman_ford_and_say_so():

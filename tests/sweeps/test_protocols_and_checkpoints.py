@@ -1,6 +1,7 @@
 import json
 import math
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
@@ -152,3 +153,25 @@ def test_a_stored_checkpoint_still_opens(tmp_path):
     (path := tmp_path / "runs").write_bytes((Path(__file__).parents[1] / "stored" / "checkpoint-1.jsonl").read_bytes())
     rows, count = counted(nx.girth, GRAPHS, checkpoint=path)
     assert ([row["answer"] for row in rows], count) == ([4, 6], 0)
+
+
+FACTOR = 1
+
+
+def test_a_changed_constant_or_order_of_groups_is_another_call(tmp_path, monkeypatch):
+    groups = {"a": [(0, 1)], "b": [(1, 2)]}
+    call = partial(sweep, nx.failure_impact, GRAPHS, weight=lambda *_: FACTOR, checkpoint=tmp_path / "runs")
+    assert call(failure=groups) == call(failure=groups)
+    with pytest.raises(ValueError, match="another sweep"):
+        call(failure=dict(reversed(groups.items())))
+    monkeypatch.setitem(globals(), "FACTOR", 2)
+    with pytest.raises(ValueError, match="another sweep"):
+        call(failure=groups)
+
+
+def test_an_iterator_serves_every_run():
+    rows = sweep(nx.shortest_cycle_lengths, GRAPHS, nodes=iter([1]))
+    rows += sweep(
+        nx.replacement_path_lengths, GRAPHS, pairs=[(0, 1)], vary={"failure": [{"a": zip([0], [1], strict=True)}]}
+    )
+    assert [row["answer"] for row in rows] == [{1: 4}, {1: 6}, {"a": 3}, {"a": 5}]

@@ -30,9 +30,7 @@ def _guarantee(net: Network, request: Request) -> str:
     return many_sources_guarantee(net, request.filtered) + request.tables
 
 
-@algorithm(
-    guarantee=_guarantee, needs=(PLAIN_SEARCH,), automatic=always, randomised=lambda _, request: request.filtered
-)
+@algorithm(guarantee=_guarantee, needs=(PLAIN_SEARCH,), automatic=always)
 def all_pairs(sim: Simulation, request: Request) -> list[Cycle]:
     if request.only_best:
         tree, labels, found, _ = _candidates(sim, request)

@@ -1,7 +1,8 @@
 """The exact cycle through each node, by searches that go no farther than each node's own cycle needs.
 
 Bridges are stripped first, and one node searches for each chain. The radius then doubles, and a
-node stops once its cycle lies within.
+node stops once its cycle lies within. With L labels in all, the search takes at most L rounds, since the
+least waiting one is always final. At most L candidates then travel at most H edges each.
 """
 
 from collections.abc import Iterator
@@ -29,7 +30,7 @@ _SMALL = 512  # Up to this many nodes, one table of all pairs takes fewer rounds
 
 
 def _guarantee(net: Network, request: Request) -> str:
-    return f"exact; O(L·H + n) rounds for each radius, within which nodes hold L distances{request.tables}"
+    return f"exact; O(L·H + n) rounds for each radius, within which the nodes hold L distances in all{request.tables}"
 
 
 def _is_best(net: Network, request: Request) -> bool:

@@ -23,7 +23,7 @@ from ...protocols.search import Search
 from ...protocols.source_detection import nearest_sources
 from ...protocols.tree import Tree, spanning_tree
 from ...state.labels import Labels
-from ..algorithm import ONLY_BEST, UNDIRECTED, UNWEIGHTED_OR_EPSILON, algorithm, always
+from ..algorithm import ONLY_BEST, UNDIRECTED, UNWEIGHTED_OR_EPSILON, algorithm
 from ..request import Request
 from .answers import Champion, Cycle
 from .bounded import bounded
@@ -53,7 +53,6 @@ def _guarantee(net: Network, request: Request) -> str:
     guarantee=_guarantee,
     needs=(ONLY_BEST, UNDIRECTED, UNWEIGHTED_OR_EPSILON),
     automatic=lambda _, request: request.epsilon is not None,
-    randomised=always,
 )
 def sampled(sim: Simulation, request: Request) -> list[Cycle]:
     net = sim.net

@@ -8,6 +8,7 @@ import numpy as np
 from ...arrays import Array
 from ...engine import Simulation
 from ...formats import Field
+from ...network import Network
 from ...protocols.by_key import FLOAT_SCALE, Keyed, largest_by_key, sum_by_key
 from ...protocols.casts import tell
 from ...protocols.numbering import number_nodes
@@ -49,13 +50,21 @@ def find_impact(sim: Simulation, request: Request, demands: Demands | None) -> I
     totals, done = Impact(defaultdict(int), defaultdict(int), defaultdict(int)), 0
     while np.count_nonzero((tree := tree.only(count > done)).members):
         sources = np.flatnonzero(tree.members & is_source & (done <= numbers.first) & (numbers.first < done + size))
-        trees = grow_source_trees(sim, tree, sources, numbers.first[sources] - done, primary=False)
+        trees = grow_source_trees(sim, tree, sources, _rows(net, sources), primary=False)
         _add_up(sim, tree, trees, _amounts(trees, sources, demands), request, totals)
         done += size
     has_floats = demands is not None and demands.amount.dtype == np.float64
     for sums, are_floats in ((totals.cut_off, has_floats), (totals.added, has_floats or net.distance.is_float)):
         sums.update({key: total / FLOAT_SCALE for key, total in sums.items() if are_floats})
     return totals
+
+
+def _rows(net: Network, sources: Array) -> Array:
+    """Give each component's sources their rows by id, so that the order of storage is one that nodes know."""
+    order, rows = net.component[sources].argsort(kind="stable"), np.empty(len(sources), np.int64)
+    components = net.component[sources[order]]
+    rows[order] = np.arange(len(sources)) - components.searchsorted(components)
+    return rows
 
 
 def _amounts(trees: SourceTrees, sources: Array, demands: Demands | None) -> Array:

@@ -30,12 +30,8 @@ from .trees import Trees, in_order, rejoining_points
 _BYTES_PER_PAIR = 96
 
 
-def _is_filtered(net: Network, request: Request) -> bool:
-    return request.filtered and not request.gap
-
-
 def _guarantee(net: Network, request: Request) -> str:
-    if _is_filtered(net, request):
+    if request.filtered and not request.gap:
         return many_sources_guarantee(net, filtered=True) + request.tables
     if request.prune or request.gap:
         rounds = search_rounds(net, request.sssp, "O(h·H + D)" if net.unweighted else "O(h·n)")
@@ -44,7 +40,7 @@ def _guarantee(net: Network, request: Request) -> str:
     return f"exact; {rounds}, unpruned{request.tables}"
 
 
-@algorithm(guarantee=_guarantee, needs=(DIRECTED, NO_GROUPS), automatic=always, randomised=_is_filtered)
+@algorithm(guarantee=_guarantee, needs=(DIRECTED, NO_GROUPS), automatic=always)
 def auxiliary_graph(sim: Simulation, ends: Ends, request: Request) -> Replacements | None:
     is_pruned = request.gap or (request.prune and not request.filtered)  # The paper's graph is for edges alone.
     return (_pruned if is_pruned else _in_full)(sim, ends, request)

@@ -81,7 +81,7 @@ class OnTheFly:
         if trees is None or not trees.route.hops:
             return cls(trees.route, trees.route.previous, trees.route.following, kept) if trees else None
         route, toward_source = trees.route, trees.from_source.parent
-        contest, arcs, toward_target = lightest_bypasses(sim, trees, request)
+        contest, arcs, toward_target = lightest_bypasses(sim, trees, request, simple=True)
         winners, format = contest.notify(), Format({"near": id, "far": id, "depth": id, "edge": id})
 
         def to_keeper(at: Array, items: Array, _: Array) -> Array:

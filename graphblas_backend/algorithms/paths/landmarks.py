@@ -22,7 +22,7 @@ from ...protocols.search import Search
 from ...protocols.tree import Tree
 from ...protocols.waves import Wave
 from ...state.labels import Labels
-from ..algorithm import EDGES, Need, algorithm, always
+from ..algorithm import EDGES, Need, algorithm
 from ..request import Request
 from .answers import Lengths, Replacements, choose_held, trace_prefixes
 from .route import Route
@@ -75,7 +75,6 @@ def _guarantee(net: Network, request: Request) -> str:
 @algorithm(
     guarantee=_guarantee,
     needs=(Need("a directed, unweighted graph", lambda net, _: net.directed and net.unweighted), EDGES),
-    randomised=always,
 )
 @from_the_route()
 def landmarks(sim: Simulation, tree: Tree, route: Route, request: Request) -> Replacements:

@@ -19,7 +19,7 @@ from ...protocols.relay import Trail, gather
 from ...protocols.scaling import TOO_FINE, rounding_pays, scales
 from ...protocols.tree import Tree
 from ...state.labels import Labels
-from ..algorithm import DIRECTED, EDGES, UNWEIGHTED_OR_EPSILON, algorithm, always
+from ..algorithm import DIRECTED, EDGES, UNWEIGHTED_OR_EPSILON, algorithm
 from ..request import Request
 from .answers import Contest, Replacements, trace_prefixes
 from .route import Route
@@ -58,7 +58,6 @@ def _guarantee(net: Network, request: Request) -> str:
     guarantee=_guarantee,
     needs=(DIRECTED, UNWEIGHTED_OR_EPSILON, EDGES),
     automatic=lambda net, _: not net.unweighted,
-    randomised=always,
 )
 @from_the_route()
 def sampled_detours(sim: Simulation, tree: Tree, route: Route, request: Request) -> Replacements:

@@ -38,17 +38,22 @@ def _guarantee(net: Network, request: Request) -> str:
 def two_trees(sim: Simulation, trees: Trees, request: Request) -> Replacements:
     if request.gap:
         return _around_nodes(sim, trees, request)
-    contest, arcs, onward = lightest_bypasses(sim, trees, request)
+    contest, arcs, onward = lightest_bypasses(sim, trees, request, simple=False)
     if not request.routes:
         return Replacements(trees.route, contest.lengths)
     return trace_bypasses(sim, trees, contest, Ways(arcs.sender, lambda at, _: trees.from_source.parent[at], onward))
 
 
-def lightest_bypasses(sim: Simulation, trees: Trees, request: Request) -> Bypasses:
-    """An edge off the route replaces the edges between the points where its two ends leave the route."""
+def lightest_bypasses(sim: Simulation, trees: Trees, request: Request, *, simple: bool) -> Bypasses:
+    """An edge off the route replaces the edges between the points where its two ends leave the route.
+
+    Unless it must be ``simple``, a bypass may cross itself. Tables cut such a loop out.
+    """
     heard, onward, leaves = trees.heard, trees.to_target.parent, trees.leaves
     if request.routes and not _every_edge_counts(sim.net, given=trees.route.ends.path is not None):
-        heard, onward = _without_turning_back(sim, trees)
+        onward = _straight_on(sim, trees)
+        if simple:  # A node then tells its neighbours the earliest leaving point on its way.
+            _, heard = rejoining_points(sim, "earliest leaving points", trees, onward, sim.net.n, leaves)
     own = leaves[heard.receiver]
     arcs = in_order(heard, (own >= 0) & (own < heard.meets), sim.net.n)
     near = arcs.receiver
@@ -94,9 +99,3 @@ def _straight_on(sim: Simulation, trees: Trees) -> Array:
     """
     rejoins, _ = rejoining_points(sim, "rejoining points", trees, trees.to_target.parent, trees.most_edges + 1)
     return np.where(rejoins < trees.leaves, trees.from_source.parent, trees.to_target.parent)
-
-
-def _without_turning_back(sim: Simulation, trees: Trees) -> tuple[Heard, Array]:
-    """Make every bypass a simple path: a node tells its neighbours the earliest leaving point on its way."""
-    onward = _straight_on(sim, trees)
-    return rejoining_points(sim, "earliest leaving points", trees, onward, sim.net.n, trees.leaves)[1], onward
