@@ -26,6 +26,13 @@ def without_rounding() -> Iterator[None]:
         yield
 
 
+def _holds_objects(parts: tuple[Any, ...]) -> bool:
+    for part in parts:
+        if part.dtype.hasobject if type(part) is np.ndarray else isinstance(part, tuple) and _holds_objects(part):
+            return True
+    return False
+
+
 def _arrays_in(parts: tuple[Any, ...]) -> list[Array]:
     arrays = [part for part in parts if type(part) is np.ndarray]
     for part in parts:
@@ -38,11 +45,10 @@ def sequential(function: Callable[..., Any]) -> Callable[..., Any]:
     kernel = Kernel(function, _nrt=True)
 
     def call(*arguments: Any) -> Any:
-        arrays = _arrays_in(arguments)
-        is_exact = any(array.dtype == object for array in arrays)
+        is_exact = _holds_objects(arguments)
         if not is_exact and kernel.is_compiled():
             return kernel(*arguments)
-        lists = {id(array): array.tolist() for array in arrays}
+        lists = {id(array): array.tolist() for array in _arrays_in(arguments)}
 
         def listed(part: Any) -> Any:
             return type(part)(*map(listed, part)) if hasattr(part, "_fields") else lists.get(id(part), part)

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -24,6 +25,11 @@ QUESTIONS = {
     "second_shortest_path": Request(routes=True, only_best=True),
     "second_shortest_path_length": Request(routes=False, only_best=True),
 }
+
+
+@cache
+def _request(name: str, failure: str) -> Request:
+    return replace(QUESTIONS[name], failure=failure)
 
 
 class Found(NamedTuple):
@@ -58,7 +64,7 @@ class Question(NamedTuple):
 
     @property
     def request(self) -> Request:
-        return replace(QUESTIONS[self.name], failure=kind_of(self.failure))
+        return _request(self.name, kind_of(self.failure))
 
     def result(self, found: Found) -> Any:
         """Return what the function gives for one pair."""
