@@ -22,7 +22,7 @@ def in_turns(*calls: Callable[[], Any], turns: int = 5, budget: float = 12) -> l
     """Return each call's best time and its answer. They take turns, because the machine's speed drifts.
 
     Turns go on for at least a second. A call drops out once it has used the budget, in seconds.
-    One that had to compile is not counted.
+    One that spent over 1% of its time on compiling is not counted.
     """
     times: list[list[float]] = [[] for _ in calls]
     answers: list[Any] = [None] * len(calls)
@@ -31,11 +31,12 @@ def in_turns(*calls: Callable[[], Any], turns: int = 5, budget: float = 12) -> l
             break
         for i in due:
             answers[i] = None  # Two answers at once would double the peak.
-            with event.install_recorder("numba:compiler_lock") as compiling:
+            compiling: list[float] = []
+            with event.install_timer("numba:compiler_lock", compiling.append):
                 start = time.perf_counter()
                 answers[i] = calls[i]()
                 seconds = time.perf_counter() - start
-            times[i] += [] if compiling.buffer else [seconds]
+            times[i] += [] if sum(compiling) > seconds / 100 else [seconds]
     return [Timed(min(own), answer) for own, answer in zip(times, answers, strict=True)]
 
 

@@ -24,6 +24,8 @@ def million_nodes() -> Rows:
 
 
 def ten_million_nodes() -> Rows:
+    # Compile first, since a second turn would add to the peak.
+    lengths(nx_congest.from_matrix(grid_matrix(70), directed=False), 0, 70 * 70 - 1)
     A, side = grid_matrix(3163), 3163
     costs = Costs.of(lambda: lengths(nx_congest.from_matrix(A, directed=False), 0, side * side - 1), 1)
     seconds, gigabytes, *others = costs.cells()

@@ -67,8 +67,9 @@ def sum_by_key(sim: Simulation, name: str, tree: Tree, key: Field, own: Keyed) -
 
 def _merged(own: Keyed, *, adds: bool) -> Keyed:
     """Let each node combine its own values."""
-    order = own.node.argsort(kind="stable")
-    own, most = Keyed(*(column[order] for column in own)), int(np.bincount(own.node, minlength=1).max())
+    order = own.node.argsort(kind="stable") if np.count_nonzero(own.node[1:] < own.node[:-1]) else None
+    own = Keyed(*(column.copy() if order is None else column[order] for column in own))
+    most = int(np.bincount(own.node, minlength=1).max())
     count = _merge_in_place(own, np.full(2 << most.bit_length(), -1), adds)
     return Keyed(*(column[:count] for column in own))
 

@@ -20,7 +20,7 @@ from .._runs.executors import Jobs, spread
 from .._runs.progress import counting_bar
 from .questions import Question
 
-_PAIRS_IN_A_BATCH, _FEWEST_BATCHES = 50_000, 4
+_PAIRS_IN_A_BATCH, _FEWEST_BATCHES = 50_000, 2
 _WORTH_COMPILING = 200_000  # Sources times arcs.
 
 

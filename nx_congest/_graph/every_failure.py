@@ -89,7 +89,7 @@ def list_detours(sides: Sides, cuts: Cuts, source: int) -> tuple[Array, Listed]:
 
 @state
 class _Tree(NamedTuple):
-    """``order`` has the nodes breadth first, and a node's children are there from ``first_child`` to ``child_end``.
+    """``order`` has the nodes breadth first. ``preorder`` has a node's subtree of this ``size`` from ``first`` on.
 
     ``entry`` is the place of the edge from its parent, or -1.
     """
@@ -97,8 +97,9 @@ class _Tree(NamedTuple):
     distance: Array
     entry: Array
     order: Array
-    first_child: Array
-    child_end: Array
+    preorder: Array
+    first: Array
+    size: Array
     matters: Array
 
 
@@ -134,40 +135,56 @@ class _Search(NamedTuple):
         tree.order[0], reached, done = source, 1, 0
         while done < reached:
             u, done = tree.order[done], done + 1
-            tree.distance[u], self.outside[u], tree.first_child[u] = distance[u], distance[u], reached
+            tree.distance[u], self.outside[u], tree.size[u] = distance[u], distance[u], 1
             for at in range(sides.start[u], sides.start[u + 1]):
                 v = sides.head[at]
                 if tree.entry[v] < 0 and v != source and distance[u] + sides.weight[at] == distance[v]:
                     tree.entry[v], tree.order[reached], reached = at, v, reached + 1
-            tree.child_end[u] = reached
+        self.lay_out(reached)
         return reached
+
+    def lay_out(self, reached: int) -> None:
+        tree, tail = self.tree, self.sides.tail
+        for i in range(reached - 1, 0, -1):  # At first, a node's place counts from its parent's.
+            node = tree.order[i]
+            tree.first[node] = tree.size[tail[tree.entry[node]]]
+            tree.size[tail[tree.entry[node]]] += tree.size[node]
+        tree.first[tree.order[0]] = 0
+        for i in range(1, reached):
+            node = tree.order[i]
+            tree.first[node] += tree.first[tail[tree.entry[node]]]
+            tree.preorder[tree.first[node]] = node
 
     def fell_tree(self, reached: int, none: Any) -> None:
         for i in range(reached):
             node = self.tree.order[i]
             self.distance[node], self.outside[node], self.tree.entry[node] = none, none, -1
 
+    def is_felt(self, failure: int) -> bool:
+        """Say whether a failure cuts off any node that ``matters``."""
+        for member in range(self.cuts.start[failure], self.cuts.start[failure + 1]):
+            v = self.sides.head[self.cuts.members[member]]
+            if self.tree.entry[v] == self.cuts.members[member] and self.tree.matters[v]:
+                return True
+        return False
+
     def fail(self, failure: int, none: Any) -> int:
-        """Find the new distances below a failure, if any node there ``matters``. Return the number of those nodes."""
-        tree, cuts, count, done, matters = self.tree, self.cuts, 0, 0, False
+        """Find the new distances below a failure. Return the number of those nodes."""
+        tree, cuts, count = self.tree, self.cuts, 0
         for member in range(cuts.start[failure], cuts.start[failure + 1]):
             v = self.sides.head[cuts.members[member]]
-            if tree.entry[v] == cuts.members[member]:
-                self.below[count], count, matters = v, count + 1, matters or tree.matters[v]
-        if not matters:
-            return 0
-        for member in range(cuts.start[failure], cuts.start[failure + 1]):
             self.is_blocked[cuts.members[member]] = True
-        while done < count:
-            u, done = self.below[done], done + 1
-            self.outside[u] = none
-            for child in range(tree.first_child[u], tree.child_end[u]):
-                self.below[count] = tree.order[child]
-                count += not self.is_blocked[tree.entry[tree.order[child]]]  # Else it is listed already.
+            if tree.entry[v] == cuts.members[member] and self.outside[v] < none:
+                for place in range(tree.first[v], tree.first[v] + tree.size[v]):
+                    node = self.below[count] = tree.preorder[place]
+                    count += self.outside[node] < none  # Else it is listed already.
+                    self.outside[node] = none
         for i in range(count):
             self.enter(self.below[i], none)
         while self.heap.node[0]:
-            self.spread_from(self.heap.take_least())
+            excess, node = self.heap.key[1], self.heap.take_least()
+            if excess <= self.distance[node] - tree.distance[node]:  # Else its parent has taken it along.
+                self.spread_from(node)
         for member in range(cuts.start[failure], cuts.start[failure + 1]):
             self.is_blocked[cuts.members[member]] = False
         return count
@@ -204,8 +221,8 @@ class _Search(NamedTuple):
 def _new_search(sides: Sides, cuts: Cuts) -> _Search:
     n, dtype = len(sides.start) - 1, sides.weight.dtype
     usual, outside, distance = np.full((3, n), no_distance(sides.weight), dtype)
-    entry, order, first_child, child_end, parent, below, stack = np.full((7, n + 1), -1)
-    tree = _Tree(usual, entry, order, first_child, child_end, np.ones(n, bool))
+    entry, order, preorder, first, size, parent, below, stack = np.full((8, n + 1), -1)
+    tree = _Tree(usual, entry, order, preorder, first, size, np.ones(n, bool))
     is_blocked = np.zeros(len(sides.head), bool)
     return _Search(sides, cuts, tree, node_heap(n, dtype), is_blocked, outside, distance, parent, below, stack)
 
@@ -220,12 +237,13 @@ def _add_up(search: _Search, wanted: Wanted, amount: Array, none: Any, totals: T
         )
         for at in demands:
             amount[wanted.target[at]] = wanted.amount[at]
+        for j in range(0 if is_uniform else reached):
+            tree.matters[tree.order[j]] = amount[tree.order[j]] > 0
         for j in range(0 if is_uniform else reached - 1, 0, -1):
-            node = tree.order[j]
-            tree.matters[node] = amount[node] > 0
-            for child in range(tree.first_child[node], tree.child_end[node]):
-                tree.matters[node] |= tree.matters[tree.order[child]]
+            tree.matters[search.sides.tail[tree.entry[tree.order[j]]]] |= tree.matters[tree.order[j]]
         for failure in range(len(totals.added)):
+            if not search.is_felt(failure):
+                continue
             lost, added, worst = totals.cut_off[failure], totals.added[failure], totals.worst[failure]
             for j in range(search.fail(failure, none)):
                 node = search.below[j]

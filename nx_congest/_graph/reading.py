@@ -81,7 +81,7 @@ def _call(function: Callable[..., Any], edges: Edges, data: list[Any]) -> list[A
 
 def symmetric(edges: Edges, *, or_directed: bool = False) -> Edges:
     """Give both ways along each undirected edge one weight. If they differ, refuse, or make the graph directed."""
-    weights, opposite = edges.weights, edges.opposites
+    weights, opposite = edges.weights, replace(edges).opposites  # A copy, so that a large graph need not keep them.
     backs = weights[opposite]
     differing = np.flatnonzero((backs != weights) | (opposite < 0))
     if not len(differing):

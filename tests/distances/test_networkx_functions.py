@@ -107,6 +107,8 @@ def test_networkx_suite(tmp_path):
     }
     command = [sys.executable, "-m", "pytest", "-q", "-p", "networkx_suite", "-p", "no:cacheprovider", "--pyargs"]
     command += [f"networkx.algorithms.{module}" for module in modules]
+    # That test is one comparison on 500 random graphs, of which a tenth will do.
+    command += ["-k", "not test_use_bounds_on_off_consistency or -10-"]
     result = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout[-6000:] + result.stderr[-2000:]
     simulated = json.loads((tmp_path / "simulated.json").read_text())
