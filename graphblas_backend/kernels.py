@@ -202,7 +202,7 @@ def raw_sum(first: int, second: int, is_float: bool) -> int:
 
 
 def prefetch(array: Any, index: Any) -> None:
-    """Ask the processor to fetch an element of a contiguous array, by flat index."""
+    """Ask the processor to fetch an element of a contiguous array into its second cache, by flat index."""
 
 
 @intrinsic
@@ -213,7 +213,7 @@ def _prefetch(_: Any, array: Any, index: Any) -> Any:
         kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
         address = builder.bitcast(builder.gep(data, [arguments[1]]), byte)
         fetch = builder.module.declare_intrinsic("llvm.prefetch", [byte], kind)
-        builder.call(fetch, [address, word(0), word(3), word(1)])
+        builder.call(fetch, [address, word(0), word(2), word(1)])
 
     return numba.void(array, index), generate
 

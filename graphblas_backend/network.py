@@ -185,14 +185,11 @@ def _two_lightest(code: Array, first: Array, weight: Array) -> tuple[Array, Arra
 @inlined
 def find_link(start: Array, head: Array, sender: int, receiver: int) -> int:
     """Return the directed link between two nodes, or -1."""
-    low, high = start[sender], start[sender + 1]
-    while low < high:
-        middle = (low + high) >> 1
-        if head[middle] < receiver:
-            low = middle + 1
-        else:
-            high = middle
-    return low if low < start[sender + 1] and head[low] == receiver else -1
+    low, count = start[sender], start[sender + 1] - start[sender]
+    while count > 1:  # Without a branch on the data.
+        low += (count >> 1) * (head[low + (count >> 1)] <= receiver)
+        count -= count >> 1
+    return low if count and head[low] == receiver else -1
 
 
 @kernel

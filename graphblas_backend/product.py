@@ -4,6 +4,7 @@ The outgoing matrix has a column for each port. It has a row for each key where 
 combines, and else one for each message. With it on the left, time follows the messages and not n.
 """
 
+import ctypes
 import weakref
 from typing import Any
 
@@ -18,7 +19,7 @@ from .semirings import address, check, number_type
 TWICE = 1 << 20
 """A status beside those of GraphBLAS: a port has two messages under one key."""
 
-_BY_ROWS, _SPARSITY, _SPARSE = int(lib.GrB_CSR_FORMAT), int(lib.GxB_SPARSITY_CONTROL), int(lib.GxB_SPARSE)
+_SPARSITY, _SPARSE = int(lib.GxB_SPARSITY_CONTROL), int(lib.GxB_SPARSE)
 _ROW_BITS = 31
 
 
@@ -28,41 +29,41 @@ def _bind(name: str, arguments: int) -> Any:
 
 _new, _free, _mxm = _bind("GrB_Matrix_new", 4), _bind("GrB_Matrix_free", 1), _bind("GrB_mxm", 7)
 _set = _bind("GxB_Matrix_Option_set_INT32", 3)
-_import_integers, _import_floats, _import_pairs = (
-    _bind(f"GrB_Matrix_import_{T}", 11) for T in ("INT64", "FP64", "UDT")
-)
-_read_integers, _read_floats, _read_pairs = (
-    _bind(f"GrB_Matrix_extractTuples_{T}", 5) for T in ("INT64", "FP64", "UDT")
-)
+_pack, _unpack = _bind("GxB_Matrix_pack_CSR", 10), _bind("GxB_Matrix_unpack_CSR", 10)
+_copy = c_function("graphblas_backend_copy", ctypes.cast(ctypes.memmove, ctypes.c_void_p).value or 0, 3)
+
+_STARTS, _COLUMNS, _VALUES, _STARTS_BYTES, _COLUMNS_BYTES, _VALUES_BYTES, _IS_ISO, _IS_JUMBLED, _MATRIX = range(9)
+"""The cells for a matrix that is taken apart, in the order in which GraphBLAS wants them, and for its handle."""
+_CELLS = _MATRIX + 1
 
 
 class LinkMatrix:
-    """A ports-by-nodes matrix of link weights. A stored zero is a link."""
+    """A ports-by-nodes matrix of link weights, with each row's targets in rising order. A stored zero is a link.
+
+    It borrows the channel's arrays. As it is sparse and has no work pending, threads can share it.
+    """
 
     def __init__(self, start: Array, target: Array, weight: Array, nodes: int) -> None:
-        is_float, handle = weight.dtype == np.float64, ffi.new("GrB_Matrix*")
-        load = lib.GrB_Matrix_import_FP64 if is_float else lib.GrB_Matrix_import_INT64
-        rows, columns = (ffi.from_buffer("GrB_Index[]", np.ascontiguousarray(part)) for part in (start, target))
-        values = ffi.from_buffer("double[]" if is_float else "int64_t[]", np.ascontiguousarray(weight))
-        shape, sizes = (len(start) - 1, nodes), (len(start), len(target), len(target))
-        check(load(handle, number_type(is_float), *shape, rows, columns, values, *sizes, _BY_ROWS))
-        weakref.finalize(self, lib.GrB_Matrix_free, handle).atexit = False
-        # As a bitmap, the matrix would cost n for every message. With no work pending, threads can share it.
-        check(lib.GxB_Matrix_Option_set_INT32(handle[0], _SPARSITY, _SPARSE))
-        check(lib.GrB_Matrix_wait(handle[0], lib.GrB_MATERIALIZE))
-        self.handle = address(handle[0])
+        is_iso, cells = len(weight) > 1 and not np.count_nonzero(weight != weight[0]), np.zeros(_CELLS, np.int64)
+        arrays = [np.ascontiguousarray(part) for part in (start, target, weight[:1] if is_iso else weight)]
+        cells[:_IS_JUMBLED] = [*map(address_of, arrays), *(part.nbytes for part in arrays), is_iso]
+        kind = address(number_type(weight.dtype == np.float64))
+        check(_new(address_of(cells[_MATRIX:]), kind, len(start) - 1, nodes))
+        check(_put_together(cells))
+        weakref.finalize(self, lambda _borrowed: _give_back(cells), arrays).atexit = False
+        self.handle = int(cells[_MATRIX])
 
 
 @inlined
 def scratch_wanted(sent: int, copies: int) -> int:
-    return 16 * sent + 2 * copies + 16
+    return 16 * sent + 2 * copies + 4 * _CELLS
 
 
 @inlined
 def multiply(mail: Mail, scratch: Array) -> int:
     """Fill the inbox from the outbox. Return 0, or the status of what failed."""
     head = mail.head[0]
-    sent, rest = head.sent, scratch[4:]
+    sent, rest = head.sent, scratch[2 * _CELLS :]
     start, rest = rest[: sent + 1], rest[sent + 1 :]
     order, rest = rest[:sent], rest[sent:]
     ports, rest = rest[:sent], rest[sent:]
@@ -79,14 +80,15 @@ def multiply(mail: Mail, scratch: Array) -> int:
     if head.sees != EACH and _has_repeats(start, rows, ports):
         return TWICE
 
-    status = _product(mail, rows, start, ports, values, rest if head.sees == BEST else mail.value, scratch)
-    head.delivered = 0 if status else scratch[2]
-    if head.sees == BEST:
-        for entry in range(head.delivered):
-            mail.value[entry], mail.message[entry] = rest[2 * entry], rest[2 * entry + 1] & ((1 << _ROW_BITS) - 1)
-    elif head.sees != EACH:  # Any message of a row tells its key.
-        for entry in range(head.delivered):
-            mail.message[entry] = order[start[mail.message[entry]]]
+    outgoing, delivered = scratch[:_CELLS], scratch[_CELLS : 2 * _CELLS]
+    outgoing[_STARTS], outgoing[_COLUMNS], outgoing[_VALUES] = address_of(start), address_of(ports), address_of(values)
+    outgoing[_STARTS_BYTES], outgoing[_COLUMNS_BYTES], outgoing[_VALUES_BYTES] = 8 * sent + 8, 8 * sent, 16 * sent
+    outgoing[_IS_ISO], outgoing[_IS_JUMBLED], outgoing[_MATRIX], delivered[_MATRIX] = 0, 1, 0, 0
+    status = _product(mail, rows, outgoing, delivered) or _take_apart(delivered)
+    if status == 0:
+        _read(mail, delivered, start[: rows + 1], order, rest)
+        status = _put_together(delivered)  # So that GraphBLAS frees its own arrays.
+    _free(address_of(delivered[_MATRIX:]))
     return status
 
 
@@ -135,27 +137,53 @@ def _has_repeats(start: Array, rows: int, ports: Array) -> bool:
 
 
 @inlined
-def _product(mail: Mail, rows: int, start: Array, ports: Array, values: Array, results: Array, cells: Array) -> int:
-    """Call GraphBLAS. The first three ``cells`` are the two matrices and the number of results."""
-    head, outgoing = mail.head[0], address_of(cells)
-    delivered, count = outgoing + 8, outgoing + 16
-    cells[0], cells[1], cells[2] = 0, 0, len(mail.message)
-    arrays, sizes = (address_of(start), address_of(ports), address_of(values)), (rows + 1, head.sent, head.sent)
-    matrix = (outgoing, head.type, rows, head.ports) + arrays + sizes + (_BY_ROWS,)
-    entries = address_of(mail.message), address_of(mail.receiver), address_of(results), count
+def _product(mail: Mail, rows: int, outgoing: Array, delivered: Array) -> int:
+    """Lend GraphBLAS our arrays for one product. To import them would copy them, and could make a bitmap of them."""
+    head = mail.head[0]
+    status = _new(address_of(delivered[_MATRIX:]), head.type, rows, head.nodes)
+    status = status or _set(delivered[_MATRIX], _SPARSITY, _SPARSE)
+    status = status or _new(address_of(outgoing[_MATRIX:]), head.type, rows, head.ports) or _put_together(outgoing)
+    if status:
+        return status
+    status = _mxm(delivered[_MATRIX], 0, 0, head.semiring, outgoing[_MATRIX], head.matrix, 0)
+    return _give_back(outgoing) or status
+
+
+@inlined
+def _give_back(cells: Array) -> int:
+    """Free a matrix, but not the arrays that it borrowed."""
+    return _take_apart(cells) or _free(address_of(cells[_MATRIX:]))
+
+
+@inlined
+def _put_together(cells: Array) -> int:
+    at, sizes = address_of(cells), (cells[_STARTS_BYTES], cells[_COLUMNS_BYTES], cells[_VALUES_BYTES])
+    return _pack(*((cells[_MATRIX], at, at + 8, at + 16) + sizes + (cells[_IS_ISO], cells[_IS_JUMBLED], 0)))
+
+
+@inlined
+def _take_apart(cells: Array) -> int:
+    at, cells[_IS_ISO], cells[_IS_JUMBLED] = address_of(cells), 0, 0
+    return _unpack(cells[_MATRIX], at, at + 8, at + 16, at + 24, at + 32, at + 40, at + 48, at + 56, 0)
+
+
+@inlined
+def _read(mail: Mail, delivered: Array, start: Array, order: Array, scratch: Array) -> None:
+    """Copy a product into the inbox. If it is iso, it stores one value for all its entries."""
+    head, first, pairs = mail.head[0], scratch[: len(start)], scratch[len(start) :]
+    _copy(address_of(first), delivered[_STARTS], 8 * len(first))
+    count = head.delivered = first[-1]
+    stored = min(count, 1) if delivered[_IS_ISO] else count
+    _copy(address_of(mail.receiver), delivered[_COLUMNS], 8 * count)
     if head.sees == BEST:
-        status = _import_pairs(*matrix)
-    else:
-        status = _import_floats(*matrix) if head.is_float else _import_integers(*matrix)
-    status = status or _new(delivered, head.type, rows, head.nodes)
-    status = status or _set(cells[1], _SPARSITY, _SPARSE)
-    status = status or _mxm(cells[1], 0, 0, head.semiring, cells[0], head.matrix, 0)
-    if status == 0:
-        read = entries + (cells[1],)
-        if head.sees == BEST:
-            status = _read_pairs(*read)
-        else:
-            status = _read_floats(*read) if head.is_float else _read_integers(*read)
-    _free(outgoing)
-    _free(delivered)
-    return status
+        _copy(address_of(pairs), delivered[_VALUES], 16 * stored)
+        for entry in range(count):
+            at = 2 * min(entry, stored - 1)
+            mail.value[entry], mail.message[entry] = pairs[at], pairs[at + 1] & ((1 << _ROW_BITS) - 1)
+        return
+    _copy(address_of(mail.value), delivered[_VALUES], 8 * stored)
+    for entry in range(stored, count):
+        mail.value[entry] = mail.value[0]
+    for row in range(len(first) - 1):
+        for entry in range(first[row], first[row + 1]):
+            mail.message[entry] = order[start[row]]  # Any message of a row tells its key.

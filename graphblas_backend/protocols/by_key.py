@@ -68,27 +68,27 @@ def sum_by_key(sim: Simulation, name: str, tree: Tree, key: Field, own: Keyed) -
 def _merged(own: Keyed, *, adds: bool) -> Keyed:
     """Let each node combine its own values."""
     order = own.node.argsort(kind="stable") if np.count_nonzero(own.node[1:] < own.node[:-1]) else None
-    own = Keyed(*(column.copy() if order is None else column[order] for column in own))
-    most = int(np.bincount(own.node, minlength=1).max())
-    count = _merge_in_place(own, np.full(2 << most.bit_length(), -1), adds)
-    return Keyed(*(column[:count] for column in own))
+    own = own if order is None else Keyed(*(column[order] for column in own))
+    merged, most = Keyed(*map(np.empty_like, own)), int(np.bincount(own.node, minlength=1).max())
+    count = _merge(own, merged, np.full(2 << most.bit_length(), -1), adds)
+    return Keyed(*(column[:count] for column in merged))
 
 
 @kernel
-def _merge_in_place(own: Keyed, places: Array, adds: bool) -> int:
+def _merge(own: Keyed, merged: Keyed, places: Array, adds: bool) -> int:
     """``places`` is a hash table, in which the places before the current node's count as empty."""
     count, first, mask = 0, 0, len(places) - 1
     for i in range(len(own.node)):
         node, key, value = own.node[i], own.key[i], own.value[i]
-        first = first if count and own.node[count - 1] == node else count
+        first = first if count and merged.node[count - 1] == node else count
         slot = scatter(key) & mask
-        while places[slot] >= first and own.key[places[slot]] != key:
+        while places[slot] >= first and merged.key[places[slot]] != key:
             slot = (slot + 1) & mask
         if places[slot] >= first:
-            held = own.value[places[slot]]
-            own.value[places[slot]] = held + value if adds else max(held, value)
+            held = merged.value[places[slot]]
+            merged.value[places[slot]] = held + value if adds else max(held, value)
         else:
-            own.node[count], own.key[count], own.value[count], places[slot] = node, key, value, count
+            merged.node[count], merged.key[count], merged.value[count], places[slot] = node, key, value, count
             count += 1
     return count
 

@@ -29,6 +29,7 @@ from ..state.labels import Labels, Table
 _NODE = record("limit speak lowest_key key_end host")
 _HOST = record("sweep last_label last_round room")
 _KEY, _DISTANCE, _TAG = range(3)
+_PIECE = 128  # Entries of an inbox that are fetched together.
 
 
 @state
@@ -36,7 +37,8 @@ class _Search(NamedTuple):
     """An unannounced label is the pair ``(distance, key and node)`` on its host's agenda.
     If labels go ``in_turns``, the host's ``sweep`` through its keys takes the place of the distance.
 
-    With a dense table, it acts only for the nodes from ``first_node`` to before ``node_end``. ``picked`` is scratch.
+    With a dense table, it acts only for the nodes from ``first_node`` to before ``node_end``.
+    ``picked`` and ``slots`` are scratch.
     """
 
     table: Table
@@ -46,6 +48,7 @@ class _Search(NamedTuple):
     fit: int
     source_tag: int
     picked: Array
+    slots: Array
     first_node: int
     node_end: int
     node_bits: int
@@ -136,11 +139,8 @@ class _Search(NamedTuple):
     def pick(self, mail: Mail, first: int, stop: int) -> int:
         table, picked, count = self.table, self.picked, 0
         message, receiver, value, payload, bits = mail.message, mail.receiver, mail.value, mail.payload, table.bits
-        if not table.is_dense():  # A look-up is dear.
-            for entry in range(first, stop):
-                picked[count] = entry
-                count += self.accepts(receiver[entry], payload[message[entry], _KEY], value[entry])
-            return count
+        if not table.is_dense():
+            return self.pick_by_look_up(mail, first, stop)
         for entry in range(first, stop):  # Other threads take the other nodes.
             picked[count] = entry
             count += (self.first_node <= receiver[entry]) & (receiver[entry] < self.node_end)
@@ -150,6 +150,23 @@ class _Search(NamedTuple):
         for entry in picked[:own]:
             picked[count] = entry
             count += value[entry] <= bits[table.dense_slot(receiver[entry], payload[message[entry], _KEY])]
+        return count
+
+    def pick_by_look_up(self, mail: Mail, first: int, stop: int) -> int:
+        """Each step fetches what the next will read, so that the waits for memory overlap."""
+        table, picked, slots, count = self.table, self.picked, self.slots, 0
+        for entry in range(first, stop):
+            picked[count] = entry
+            count += self.accepts(mail.receiver[entry], mail.field(entry, _KEY), mail.value[entry])
+        for entry in picked[:count]:
+            table.fetch_slot(mail.receiver[entry], mail.field(entry, _KEY))
+        for i in range(count):
+            slots[i] = table.slot(mail.receiver[picked[i]], mail.field(picked[i], _KEY))
+            prefetch(table.bits, slots[i])
+        accepted, count = count, 0
+        for i in range(accepted):
+            picked[count] = picked[i]
+            count += mail.value[picked[i]] <= table.bits[slots[i]]
         return count
 
     def accepts(self, node: int, key: int, distance: int) -> bool:
@@ -246,7 +263,7 @@ class Search:
         nodes["speak"][channel.start[1:] == channel.start[:-1]] = -1
         mail = sim.mail(channel, self.format, 1024)
         agenda, source_tag = empty_agenda(sim.memory, net.n), net.n if first_hops else -1
-        share = np.empty(512, np.int64), 0, channel.size, channel.size.bit_length()
+        share = np.empty(_PIECE, np.int64), np.empty(_PIECE, np.int64), 0, channel.size, channel.size.bit_length()
         in_turns = in_turns_until is not None
         hosts = records(
             _HOST, net.n * (in_turns or room is not None), last_label=-1, room=NEVER if room is None else room

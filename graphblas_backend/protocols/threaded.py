@@ -30,17 +30,24 @@ def run_on_threads(sim: Simulation, name: str, parts: Sequence[Search], ending: 
 
 
 class _Together(Protocol):
+    """A part picks its next messages as soon as it has read its inbox, so that threads meet only once in a round."""
+
     def __init__(self, parts: Sequence[Search], pool: ThreadPoolExecutor) -> None:
         self._parts, self._pool = parts, pool
+        self._ready: list[Batch] = []
 
     def _each(self, step: Callable[[Search], Any]) -> list[Any]:
         others = [self._pool.submit(step, part) for part in self._parts[1:]]
         return [step(self._parts[0]), *(other.result() for other in others)]
 
     def send(self, round: int) -> Sequence[Batch]:
-        (first, *_) = batches = self._each(lambda part: part.send(round)[0])
+        batches, self._ready = self._ready or self._each(lambda part: part.send(round)[0]), []
         ports, payload = (np.concatenate([batch[column] for batch in batches]) for column in (2, 3))
-        return (first._replace(ports=ports, payload=payload),)
+        return (batches[0]._replace(ports=ports, payload=payload),)
 
     def receive(self, inbox: Inbox) -> None:
-        self._each(lambda part: part.receive(inbox))
+        def read_and_pick(part: Search) -> Batch:
+            part.receive(inbox)
+            return part.send(inbox.round + 1)[0]
+
+        self._ready = self._each(read_and_pick)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import NOBODY, Array, offsets, raw
 from ..engine import Simulation
-from ..kernels import kernel, record, records, scatter, state
+from ..kernels import kernel, prefetch, record, records, scatter, state
 from ..memory import Memory
 from ..network import find_link, infinity
 
@@ -53,10 +53,19 @@ class Table(NamedTuple):
         return len(self.row) > 0 and len(self.first) == 0
 
     def listed_slot(self, node: int, key: int) -> int:
-        layout = self.layout[0]
-        cell = node * layout.rows + self.row[key >> layout.item_bits]
-        slot = find_link(self.first, self.items, cell, key & ((1 << layout.item_bits) - 1))
+        slot = find_link(self.first, self.items, self.cell(node, key), key & ((1 << self.layout[0].item_bits) - 1))
         return slot if slot >= 0 else len(self.items)
+
+    def cell(self, node: int, key: int) -> int:
+        return node * self.layout[0].rows + self.row[key >> self.layout[0].item_bits]
+
+    def fetch_slot(self, node: int, key: int) -> None:
+        """Ask the processor for what ``slot`` will read, in a table that is not dense."""
+        if len(self.code):
+            prefetch(self.code, scatter(key * self.layout[0].nodes + node) & (len(self.code) - 1))
+        else:
+            for at in range(self.first[self.cell(node, key)], self.first[self.cell(node, key) + 1], 16):
+                prefetch(self.items, at)
 
     def dense_slot(self, node: int, key: int) -> int:
         """As ``slot``, for one of a dense table's own keys."""

@@ -19,7 +19,7 @@ from .search import no_distance, sequential, without_rounding
 
 @state
 class Sides(NamedTuple):
-    """The edges by tail, head and weight, and again by head. ``place`` says where the latter are among the former."""
+    """The edges by tail, head and weight. The places of those into v are in ``place`` from ``into[v]`` on."""
 
     start: Array
     tail: Array
@@ -27,8 +27,6 @@ class Sides(NamedTuple):
     weight: Array
     into: Array
     place: Array
-    into_tail: Array
-    into_weight: Array
 
 
 @state
@@ -66,8 +64,7 @@ class Listed(NamedTuple):
 def prepare(edges: Edges, failures: EdgeSets) -> tuple[Sides, Cuts]:
     order, n = edges.by_ends, len(edges.labels)
     tail, head, weight = edges.tails[order], edges.heads[order], edges.weights[order]
-    place = head.argsort(kind="stable")
-    sides = Sides(edges.start, tail, head, weight, offsets(head, n), place, tail[place], weight[place])
+    sides = Sides(edges.start, tail, head, weight, offsets(head, n), head.argsort(kind="stable"))
     return sides, Cuts(failures.start, order.argsort()[failures.members])
 
 
@@ -91,7 +88,8 @@ def list_detours(sides: Sides, cuts: Cuts, source: int) -> tuple[Array, Listed]:
 class _Tree(NamedTuple):
     """``order`` has the nodes breadth first. ``preorder`` has a node's subtree of this ``size`` from ``first`` on.
 
-    ``entry`` is the place of the edge from its parent, or -1.
+    ``entry`` is the place of the edge from its parent, or -1. The other edges into the node at ``preorder[i]``
+    from outside its subtree are in ``across`` from ``first_across[i]`` on.
     """
 
     distance: Array
@@ -100,6 +98,8 @@ class _Tree(NamedTuple):
     preorder: Array
     first: Array
     size: Array
+    across: Array
+    first_across: Array
     matters: Array
 
 
@@ -141,6 +141,7 @@ class _Search(NamedTuple):
                 if tree.entry[v] < 0 and v != source and distance[u] + sides.weight[at] == distance[v]:
                     tree.entry[v], tree.order[reached], reached = at, v, reached + 1
         self.lay_out(reached)
+        self.list_across(reached)
         return reached
 
     def lay_out(self, reached: int) -> None:
@@ -154,6 +155,15 @@ class _Search(NamedTuple):
             node = tree.order[i]
             tree.first[node] += tree.first[tail[tree.entry[node]]]
             tree.preorder[tree.first[node]] = node
+
+    def list_across(self, reached: int) -> None:
+        sides, tree, count = self.sides, self.tree, 0
+        for i in range(1, reached):
+            v, tree.first_across[i] = tree.preorder[i], count
+            for at in sides.place[sides.into[v] : sides.into[v + 1]]:
+                tree.across[count], before = at, tree.first[sides.tail[at]]
+                count += (at != tree.entry[v]) & ((before < i) | (before >= i + tree.size[v]))
+        tree.first_across[reached] = count
 
     def fell_tree(self, reached: int, none: Any) -> None:
         for i in range(reached):
@@ -170,7 +180,7 @@ class _Search(NamedTuple):
 
     def fail(self, failure: int, none: Any) -> int:
         """Find the new distances below a failure. Return the number of those nodes."""
-        tree, cuts, count = self.tree, self.cuts, 0
+        tree, cuts, count, tops = self.tree, self.cuts, 0, 0
         for member in range(cuts.start[failure], cuts.start[failure + 1]):
             v = self.sides.head[cuts.members[member]]
             self.is_blocked[cuts.members[member]] = True
@@ -178,9 +188,10 @@ class _Search(NamedTuple):
                 for place in range(tree.first[v], tree.first[v] + tree.size[v]):
                     node = self.below[count] = tree.preorder[place]
                     count += self.outside[node] < none  # Else it is listed already.
-                    self.outside[node] = none
-        for i in range(count):
-            self.enter(self.below[i], none)
+                    self.outside[node] = self.distance[node] = none
+                self.stack[tops], tops = v, tops + 1
+        for i in range(tops):
+            self.enter(self.stack[i], none)
         while self.heap.node[0]:
             excess, node = self.heap.key[1], self.heap.take_least()
             if excess <= self.distance[node] - tree.distance[node]:  # Else its parent has taken it along.
@@ -189,15 +200,14 @@ class _Search(NamedTuple):
             self.is_blocked[cuts.members[member]] = False
         return count
 
-    def enter(self, v: int, none: Any) -> None:
-        sides, best = self.sides, none
-        for at in range(sides.into[v], sides.into[v + 1]):
-            before = self.outside[sides.into_tail[at]]
-            if before < none and before + sides.into_weight[at] < best and not self.is_blocked[sides.place[at]]:
-                best, self.parent[v] = before + sides.into_weight[at], sides.into_tail[at]
-        self.distance[v] = best
-        if best < none:
-            self.heap.lower(v, best - self.tree.distance[v])
+    def enter(self, top: int, none: Any) -> None:
+        """Offer the edges from outside to a subtree."""
+        sides, tree = self.sides, self.tree
+        for at in tree.across[tree.first_across[tree.first[top]] : tree.first_across[tree.first[top] + tree.size[top]]]:
+            v, before = sides.head[at], self.outside[sides.tail[at]]
+            if before < none and before + sides.weight[at] < self.distance[v] and not self.is_blocked[at]:
+                self.distance[v], self.parent[v] = before + sides.weight[at], sides.tail[at]
+                self.heap.lower(v, self.distance[v] - tree.distance[v])
 
     def spread_from(self, node: int) -> None:
         """Nodes are settled by how much farther they are than usual. Children share that, so they skip the heap."""
@@ -221,9 +231,9 @@ class _Search(NamedTuple):
 def _new_search(sides: Sides, cuts: Cuts) -> _Search:
     n, dtype = len(sides.start) - 1, sides.weight.dtype
     usual, outside, distance = np.full((3, n), no_distance(sides.weight), dtype)
-    entry, order, preorder, first, size, parent, below, stack = np.full((8, n + 1), -1)
-    tree = _Tree(usual, entry, order, preorder, first, size, np.ones(n, bool))
-    is_blocked = np.zeros(len(sides.head), bool)
+    entry, order, preorder, first, size, first_across, parent, below, stack = np.full((9, n + 1), -1)
+    across, is_blocked = np.empty_like(sides.place), np.zeros(len(sides.head), bool)
+    tree = _Tree(usual, entry, order, preorder, first, size, across, first_across, np.ones(n, bool))
     return _Search(sides, cuts, tree, node_heap(n, dtype), is_blocked, outside, distance, parent, below, stack)
 
 
