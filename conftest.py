@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -14,6 +15,7 @@ def _doctest_names(doctest_namespace):
     doctest_namespace.update(nx=nx, nx_congest=nx_congest)
 
 
-def pytest_collection_modifyitems(items):
-    # The longest test goes first, so that the other worker can take the rest meanwhile.
-    items.sort(key=lambda item: item.name != "test_networkx_suite")
+def pytest_collection_finish():
+    # Numba keeps millions of objects, which each full collection would walk.
+    gc.freeze()
+    gc.set_threshold(20_000)

@@ -22,6 +22,22 @@ def test_after_the_user_chose_plain_graphblas(blocking):
     assert in_new_process(f"import graphblas; graphblas.init('suitesparse-vanilla', {blocking}); {CYCLES}") == "{4}"
 
 
+@pytest.mark.parametrize("setting", ["format='by_col'", "bitmap_switch=[0.0] * 8", "hyper_switch=1.0", "chunk=1"])
+def test_graphblas_settings_change_no_answer(setting):
+    """GraphBLAS only borrows our arrays, so it must never convert or free them."""
+    program = f"""
+        import graphblas, networkx as nx
+        graphblas.ss.config.update({setting})
+        G = nx.circular_ladder_graph(9)
+        nx.set_edge_attributes(G, {{edge: 1.5 + sum(edge) % 4 for edge in G.edges}}, "weight")
+        routes = nx.replacement_paths(G, 0, 13, backend="congest")
+        print({{edge: nx.path_weight(G, route, "weight") for edge, route in routes.items()}}
+              == nx.replacement_path_lengths(G, 0, 13),
+              nx.shortest_cycle_lengths(G, backend="congest") == nx.shortest_cycle_lengths(G))
+    """
+    assert in_new_process(program) == "True True"
+
+
 def test_no_compiled_kernel_outlives_a_change_to_a_file_that_it_uses(tmp_path):
     package = tmp_path / "graphblas_backend"
     shutil.copytree(Path(graphblas_backend.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))

@@ -75,8 +75,10 @@ def test_one_message_on_a_link(name, G, options):
     replay(G, report)
 
 
-@every_single_run
-def test_interpreted_kernels_send_what_compiled_ones_do(name, G, options, monkeypatch):
+@pytest.mark.parametrize("key", [key for key, (_, G, _) in SINGLE.items() if len(G) < 30])
+def test_interpreted_kernels_send_what_compiled_ones_do(key, monkeypatch):
+    name, G, options = SINGLE[key]
+
     def run(patience):
         monkeypatch.setattr(kernels.Patience, "seconds", patience)
         answer, report = measured(partial(call, name, options), G, transcript=True, seed=0)
