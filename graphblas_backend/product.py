@@ -19,7 +19,8 @@ from .semirings import address, check, number_type
 TWICE = 1 << 20
 """A status beside those of GraphBLAS: a port has two messages under one key."""
 
-_SPARSITY, _SPARSE = int(lib.GxB_SPARSITY_CONTROL), int(lib.GxB_SPARSE)
+# A new matrix is hypersparse. To rule that out as well would cost a conversion in every product.
+_SPARSITY, _NO_BITMAP = int(lib.GxB_SPARSITY_CONTROL), int(lib.GxB_SPARSE | lib.GxB_HYPERSPARSE)
 _ROW_BITS = 31
 
 
@@ -141,7 +142,7 @@ def _product(mail: Mail, rows: int, outgoing: Array, delivered: Array) -> int:
     """Lend GraphBLAS our arrays for one product. To import them would copy them, and could make a bitmap of them."""
     head = mail.head[0]
     status = _new(address_of(delivered[_MATRIX:]), head.type, rows, head.nodes)
-    status = status or _set(delivered[_MATRIX], _SPARSITY, _SPARSE)
+    status = status or _set(delivered[_MATRIX], _SPARSITY, _NO_BITMAP)
     status = status or _new(address_of(outgoing[_MATRIX:]), head.type, rows, head.ports) or _put_together(outgoing)
     if status:
         return status

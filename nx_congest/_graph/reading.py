@@ -35,7 +35,7 @@ def read_edges(G: nx.Graph, weight: Any, *, as_distances: bool = False) -> Edges
     # A view can list its adjacency in another order than its nodes.
     rows = list(adjacency.values() if list(adjacency) == labels else map(adjacency.__getitem__, labels))
     start = np.fromiter(chain([0], map(len, rows)), np.int64, len(rows) + 1).cumsum()
-    heads = np.fromiter(map(index.__getitem__, chain.from_iterable(rows)), np.int64, start[-1])
+    heads = np.fromiter(map(index.__getitem__, chain.from_iterable(_interruptible(rows))), np.int64, start[-1])
     keys = None
     if G.is_multigraph() and not (as_distances and by_function):
         rows = list(_values(rows))
@@ -56,6 +56,11 @@ def read_edges(G: nx.Graph, weight: Any, *, as_distances: bool = False) -> Edges
     if edges.directed or (type(adjacency) is dict and not by_function):
         return edges
     return symmetric(edges, or_directed=as_distances)
+
+
+def _interruptible(rows: list[Any]) -> Iterator[Any]:
+    """Return to Python now and then, so that Ctrl-C need not wait for a loop in C over the whole graph."""
+    return chain.from_iterable(rows[first : first + 10_000] for first in range(0, len(rows), 10_000))
 
 
 def _values(rows: list[Any]) -> Iterator[Any]:
