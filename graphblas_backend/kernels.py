@@ -127,16 +127,16 @@ def inlined(function: _Function) -> _Function:
 
 
 def linked(function: Callable[..., int], examples: Callable[[], tuple[Any, ...]]) -> Callable[[], None]:
-    """Let kernels call a function of two states that is compiled once, apart from them. That saves seconds for each.
+    """Let kernels call a function of states that is compiled once, apart from them. That saves seconds for each.
 
     Return what such kernels need. ``examples`` gives arguments of the one kind that the function takes.
     """
     compiled, name = Kernel(function), f"graphblas_backend_{function.__name__}"
 
     @overload(function, jit_options=_INLINED, strict=False)
-    def by_name(first: Any, second: Any) -> Any:
-        external = types.ExternalFunction(name, types.int64(first, second))
-        return lambda first, second: external(first, second)
+    def by_name(*states: Any) -> Any:
+        external = types.ExternalFunction(name, types.int64(*states))
+        return lambda *states: external(*states)
 
     return cache(lambda: llvm.add_symbol(name, compiled.address(*examples())))
 

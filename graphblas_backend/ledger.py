@@ -138,8 +138,8 @@ class Ledger(NamedTuple):
             prefetch(self.meter, mail.link[mail.start[sooner]])
             prefetch(self.meter, mail.link[mail.start[sooner + 1] - 1])
 
-    def count_product(self, mail: Mail, copies: int) -> None:
-        books = self.books[0]
+    def count_product(self, mail: Mail) -> None:
+        books, copies = self.books[0], mail.head[0].copies_wanted
         books.copies += copies
         books.merged += copies - mail.arrived()
         books.combined += 0 if mail.head[0].sees == EACH else copies

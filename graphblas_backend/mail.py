@@ -13,7 +13,7 @@ EACH, SUM, BEST = range(3)
 
 HEAD = record(
     # Counts, which change.
-    "sent delivered read carried_in logged rows_wanted copies_wanted log_wanted "
+    "sent delivered read charged_in is_waiting rows logged rows_wanted copies_wanted log_wanted "
     # The format, its semiring and the channel.
     "number bits value key sees is_float is_work is_control semiring type matrix ports nodes"
 )
@@ -27,7 +27,8 @@ class Mail(NamedTuple):
     ----------
     head
         One record. ``sent`` and ``delivered`` are the lengths of the two boxes in this round,
-        and ``read`` is where a protocol that ran out of room goes on reading.
+        and ``read`` is where a protocol that ran out of room goes on reading. An outbox ``is_waiting``
+        from when it is charged until it is multiplied, as so many ``rows`` of a product.
     largest, start, link, host
         The format's limit for each field, and the channel.
     port, payload

@@ -2,6 +2,9 @@
 
 The outgoing matrix has a column for each port. It has a row for each key where the semiring
 combines, and else one for each message. With it on the left, time follows the messages and not n.
+
+Rows do not mix. So two outboxes with the same link matrix and semiring can go through one product,
+one above the other, which matters because even the smallest product has a fixed cost.
 """
 
 import ctypes
@@ -61,33 +64,42 @@ def scratch_wanted(sent: int, copies: int) -> int:
 
 
 @inlined
-def multiply(mail: Mail, scratch: Array) -> int:
-    """Fill the inbox from the outbox. Return 0, or the status of what failed."""
-    head = mail.head[0]
-    sent, rest = head.sent, scratch[2 * _CELLS :]
+def can_share(mail: Mail, other: Mail, scratch: Array) -> bool:
+    first, second = mail.head[0], other.head[0]
+    wanted = scratch_wanted(first.sent + second.sent, first.copies_wanted + second.copies_wanted)
+    return bool(first.matrix == second.matrix and first.semiring == second.semiring and wanted <= len(scratch))
+
+
+@inlined
+def multiply(mails: tuple[Mail, Mail], count: int, scratch: Array) -> int:
+    """Fill the inboxes of the first ``count`` mails from their outboxes. Return 0, or the status of what failed."""
+    sent, rest = mails[0].head[0].sent + (mails[1].head[0].sent if count > 1 else 0), scratch[2 * _CELLS :]
     start, rest = rest[: sent + 1], rest[sent + 1 :]
     order, rest = rest[:sent], rest[sent:]
     ports, rest = rest[:sent], rest[sent:]
     values, rest = rest[: 2 * sent], rest[2 * sent :]
-    rows = _arrange(mail, start, order, rest)
-    for at in range(sent):
-        message = order[at]
-        ports[at] = mail.port[message]
-        value = mail.payload[message, head.value] if head.value >= 0 else 0
-        if head.sees == BEST:
-            values[2 * at], values[2 * at + 1] = value, ports[at] << _ROW_BITS | message
-        else:
-            values[at] = value
-    if head.sees != EACH and _has_repeats(start, rows, ports):
-        return TWICE
+    rows = first = 0
+    for i in range(count):
+        mail, head = mails[i], mails[i].head[0]
+        head.rows = _arrange(mail, start[rows:], order[first:], rest)
+        _write(mail, order[first:], ports[first:], values[2 * first if head.sees == BEST else first :])
+        if head.sees != EACH and _has_repeats(start[rows:], head.rows, ports[first:]):
+            return TWICE
+        for row in range(rows, rows + head.rows + 1):
+            start[row] += first
+        rows, first = rows + head.rows, first + head.sent
 
     outgoing, delivered = scratch[:_CELLS], scratch[_CELLS : 2 * _CELLS]
     outgoing[_STARTS], outgoing[_COLUMNS], outgoing[_VALUES] = address_of(start), address_of(ports), address_of(values)
     outgoing[_STARTS_BYTES], outgoing[_COLUMNS_BYTES], outgoing[_VALUES_BYTES] = 8 * sent + 8, 8 * sent, 16 * sent
     outgoing[_IS_ISO], outgoing[_IS_JUMBLED], outgoing[_MATRIX], delivered[_MATRIX] = 0, 1, 0, 0
-    status = _product(mail, rows, outgoing, delivered) or _take_apart(delivered)
+    status = _product(mails[0], rows, outgoing, delivered) or _take_apart(delivered)
     if status == 0:
-        _read(mail, delivered, start[: rows + 1], order, rest)
+        bounds, rest, row = rest[: rows + 1], rest[rows + 1 :], 0
+        _copy(address_of(bounds), delivered[_STARTS], 8 * len(bounds))
+        for i in range(count):
+            _read(mails[i], delivered, bounds[row:], start[row:], order, rest)
+            row += mails[i].head[0].rows
         status = _put_together(delivered)  # So that GraphBLAS frees its own arrays.
     _free(address_of(delivered[_MATRIX:]))
     return status
@@ -126,6 +138,19 @@ def _arrange(mail: Mail, start: Array, order: Array, scratch: Array) -> int:
         start[row_of[at]] -= 1
         order[start[row_of[at]]] = at
     return rows
+
+
+@inlined
+def _write(mail: Mail, order: Array, ports: Array, values: Array) -> None:
+    head = mail.head[0]
+    for at in range(head.sent):
+        message = order[at]
+        ports[at] = mail.port[message]
+        value = mail.payload[message, head.value] if head.value >= 0 else 0
+        if head.sees == BEST:
+            values[2 * at], values[2 * at + 1] = value, ports[at] << _ROW_BITS | message
+        else:
+            values[at] = value
 
 
 @inlined
@@ -169,22 +194,21 @@ def _take_apart(cells: Array) -> int:
 
 
 @inlined
-def _read(mail: Mail, delivered: Array, start: Array, order: Array, scratch: Array) -> None:
-    """Copy a product into the inbox. If it is iso, it stores one value for all its entries."""
-    head, first, pairs = mail.head[0], scratch[: len(start)], scratch[len(start) :]
-    _copy(address_of(first), delivered[_STARTS], 8 * len(first))
-    count = head.delivered = first[-1]
-    stored = min(count, 1) if delivered[_IS_ISO] else count
-    _copy(address_of(mail.receiver), delivered[_COLUMNS], 8 * count)
+def _read(mail: Mail, delivered: Array, bounds: Array, start: Array, order: Array, pairs: Array) -> None:
+    """Copy a mail's rows of the product into its inbox. An iso product stores one value for all its entries."""
+    head, first = mail.head[0], bounds[0]
+    count = head.delivered = bounds[head.rows] - first
+    skipped, stored = (0, min(count, 1)) if delivered[_IS_ISO] else (first, count)
+    _copy(address_of(mail.receiver), delivered[_COLUMNS] + 8 * first, 8 * count)
     if head.sees == BEST:
-        _copy(address_of(pairs), delivered[_VALUES], 16 * stored)
+        _copy(address_of(pairs), delivered[_VALUES] + 16 * skipped, 16 * stored)
         for entry in range(count):
             at = 2 * min(entry, stored - 1)
             mail.value[entry], mail.message[entry] = pairs[at], pairs[at + 1] & ((1 << _ROW_BITS) - 1)
         return
-    _copy(address_of(mail.value), delivered[_VALUES], 8 * stored)
+    _copy(address_of(mail.value), delivered[_VALUES] + 8 * skipped, 8 * stored)
     for entry in range(stored, count):
         mail.value[entry] = mail.value[0]
-    for row in range(len(first) - 1):
-        for entry in range(first[row], first[row + 1]):
+    for row in range(head.rows):
+        for entry in range(bounds[row] - first, bounds[row + 1] - first):
             mail.message[entry] = order[start[row]]  # Any message of a row tells its key.

@@ -1,8 +1,8 @@
 """The round loop: the only code that moves data from one node to another.
 
-In a round the protocol fills its outboxes, and each is checked, charged and multiplied. Then the
-*watch*, which detects termination, does the same with its own. Only then does the protocol read its
-inboxes. After a silent round, the loop jumps to the next timer.
+In a round the protocol fills its outboxes, and each is checked and charged. Then the *watch*, which
+detects termination, does the same with its own. All are multiplied, and only then does anyone read an
+inbox. After a silent round, the loop jumps to the next timer.
 
 Many rounds run in one compiled call. It returns to Python when an array must grow, and often
 enough for Ctrl-C and the progress bar. The next call goes on where it stopped.
@@ -19,7 +19,7 @@ from .kernels import Kernel, inlined, linked, record, records, state
 from .ledger import BOOKS, FINE, METER, Ledger, write_log
 from .mail import Mail, blank_mail
 from .memory import Memory
-from .product import multiply, scratch_wanted
+from .product import can_share, multiply, scratch_wanted
 
 PAUSED, NEEDS_ROOM, PRODUCT_FAILED = range(-3, 0)
 """Why a call returned early, unless it was for one of the ledger's faults."""
@@ -67,6 +67,12 @@ class NoWatch(NamedTuple):
 
     unused: int = 0
 
+    def mails(self) -> tuple[Mail, ...]:
+        return ()
+
+    def speak(self, wire: Wire) -> int:
+        return FINE
+
     def step(self, wire: Wire) -> int:
         return FINE
 
@@ -83,14 +89,17 @@ class Watched(NamedTuple):
     def mails(self) -> tuple[Mail, ...]:
         return (self.detector.mail,)
 
-    def step(self, wire: Wire) -> int:
+    def speak(self, wire: Wire) -> int:
         loop, books = wire.loop[0], wire.ledger.books[0]
         if loop.watched_in != books.tick:
             loop.watched_in = books.tick
             self.detector.send(books.now, wire.activity)
-        status = carry(wire, self.detector.mail)
+        return admit(wire, self.detector.mail)
+
+    def step(self, wire: Wire) -> int:
+        status = self.speak(wire) or deliver(wire, self.detector.mail, self.detector.mail)
         if status == FINE:
-            self.detector.receive(books.now, wire.activity)
+            self.detector.receive(wire.ledger.books[0].now, wire.activity)
             empty(self.detector.mail)
         return status
 
@@ -98,10 +107,10 @@ class Watched(NamedTuple):
         return activity.length[0] > 0 or self.detector.has_timers()
 
 
-def carry(wire: Wire, mail: Mail) -> int:
-    """Check, charge and deliver an outbox, unless that was done in this round."""
+def admit(wire: Wire, mail: Mail) -> int:
+    """Check and charge an outbox, unless that was done in this round."""
     loop, head, books = wire.loop[0], mail.head[0], wire.ledger.books[0]
-    if head.carried_in == books.tick or not head.sent:
+    if head.charged_in == books.tick or not head.sent:
         return FINE
     loop.mail = head.number
     status, copies = wire.ledger.check(mail)
@@ -116,19 +125,48 @@ def carry(wire: Wire, mail: Mail) -> int:
         return status
     if loop.is_logging:
         write_log(mail, books.now)
-    head.carried_in, head.delivered, head.read = books.tick, 0, 0
+    head.charged_in, head.is_waiting, head.delivered, head.read = books.tick, copies > 0, 0, 0
     loop.effort -= copies
-    if copies:
-        books.detail = multiply(mail, wire.scratch)
-        if books.detail:
-            return PRODUCT_FAILED
-        wire.ledger.count_product(mail, copies)
-    if books.now >= loop.deaf_from:
-        _drop_for_the_deaf(mail, wire.is_deaf)
     return FINE
 
 
-_link_carry = linked(carry, lambda: (new_wire(0, 0), blank_mail()))
+def deliver(wire: Wire, mail: Mail, partner: Mail) -> int:
+    """Multiply an outbox that is waiting, along with a partner that can share the product. That may be itself."""
+    loop, books, mails = wire.loop[0], wire.ledger.books[0], (mail, partner)
+    if not mail.head[0].is_waiting:
+        return FINE
+    loop.mail, count = mail.head[0].number, 1 if partner.head[0].number == mail.head[0].number else 2
+    books.detail = multiply(mails, count, wire.scratch)
+    if books.detail:
+        return PRODUCT_FAILED
+    for i in range(count):
+        mails[i].head[0].is_waiting = False
+        wire.ledger.count_product(mails[i])
+        if books.now >= loop.deaf_from:
+            _drop_for_the_deaf(mails[i], wire.is_deaf)
+    return FINE
+
+
+_link_admit = linked(admit, lambda: (new_wire(0, 0), blank_mail()))
+_link_deliver = linked(deliver, lambda: (new_wire(0, 0), blank_mail(), blank_mail()))
+
+
+def _link() -> None:
+    _link_admit()
+    _link_deliver()
+
+
+@inlined
+def _deliver_all(wire: Wire, mails: tuple[Mail, ...]) -> int:
+    for i in range(len(mails)):
+        partner = i
+        for j in range(i + 1, len(mails) if mails[i].head[0].is_waiting else 0):
+            if mails[j].head[0].is_waiting and can_share(mails[i], mails[j], wire.scratch):
+                partner = j
+        status = deliver(wire, mails[i], mails[partner])
+        if status:
+            return status
+    return FINE
 
 
 @inlined
@@ -176,10 +214,13 @@ def _run_rounds(protocol: Any, watch: Any, wire: Wire) -> int:
         if loop.stage == CARRYING:
             sent = 0
             for mail in protocol.mails():
-                status = carry(wire, mail)
+                status = admit(wire, mail)
                 if status:
                     return status
                 sent += mail.head[0].sent
+            status = watch.speak(wire) or _deliver_all(wire, protocol.mails() + watch.mails())
+            if status:
+                return status
             loop.following = books.now + 1 if sent else protocol.alarm(books.now)
             loop.stage = WATCHING
         if loop.stage == WATCHING:
@@ -198,7 +239,7 @@ def _run_rounds(protocol: Any, watch: Any, wire: Wire) -> int:
 @cache
 def rounds_of(protocol: type, watch: type) -> Kernel:
     """Return the loop for a compiled protocol. It returns ``FINE`` when the phase is over."""
-    return Kernel(_run_rounds, f"_{protocol.__name__}_{watch.__name__}", needs=_link_carry)
+    return Kernel(_run_rounds, f"_{protocol.__name__}_{watch.__name__}", needs=_link)
 
 
 def _finish_round(watch: Any, wire: Wire, following: int) -> int:
@@ -209,7 +250,7 @@ def _finish_round(watch: Any, wire: Wire, following: int) -> int:
 @cache
 def finish_round_of(watch: type) -> Kernel:
     """Return the end of a round for a protocol in Python, whose next round is ``following``."""
-    return Kernel(_finish_round, f"_{watch.__name__}", needs=_link_carry)
+    return Kernel(_finish_round, f"_{watch.__name__}", needs=_link)
 
 
 def _carry_batch(wire: Wire, mail: Mail, ports: Array, payload: Array) -> tuple[int, int]:
@@ -219,8 +260,8 @@ def _carry_batch(wire: Wire, mail: Mail, ports: Array, payload: Array) -> tuple[
         return NEEDS_ROOM, 0
     for row in range(len(ports)):
         mail.post(ports[row], payload[row])
-    mail.head[0].carried_in = 0  # A round may have several batches of one format.
-    return carry(wire, mail), mail.arrived()
+    mail.head[0].charged_in = 0  # A round may have several batches of one format.
+    return admit(wire, mail) or deliver(wire, mail, mail), mail.arrived()
 
 
-carry_batch = Kernel(_carry_batch, needs=_link_carry)
+carry_batch = Kernel(_carry_batch, needs=_link)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from graphblas_backend import product
+from graphblas_backend import product, rounds
 from graphblas_backend.arrays import NOBODY
 from graphblas_backend.channel import Channel
 from graphblas_backend.engine import Settings, Simulation
@@ -67,6 +67,31 @@ def test_the_semiring_picks_the_best_message_and_its_sender(dtype):
     at_b = sorted(row[1:] for row in zip(*(column.tolist() for column in columns), strict=True) if row[0] == 1)
     assert at_b == [(1, 3, 0, 10), (2, 2, 2, 13), (3, 5, 2, 14)]
     assert sim.costs().products == (8, 8, 2)
+
+
+KEYED = {"key": Field(2), "x": Field(8)}
+SUMMED, SELECTED = (Format(KEYED, value="x", key="key", **{way: True}) for way in ("combine", "select"))
+EACH, PLAIN = Format(KEYED, value="x"), Format(KEYED)
+
+
+@pytest.mark.parametrize("formats", [(SUMMED, SUMMED), (SELECTED, SELECTED), (SUMMED, EACH), (PLAIN, PLAIN)])
+def test_mails_that_share_a_product_get_what_they_would_alone(formats):
+    def inboxes(seed, *, shared):
+        sim, rng, mails = line(8, bandwidth=1000), np.random.default_rng(seed), []
+        wire = rounds.new_wire(8, 14)._replace(ledger=sim._ledger)
+        for format in formats:
+            mails.append(mail := sim.mail(sim.forward, format, 32))
+            for code in np.sort(rng.choice(32, rng.integers(1, 7), replace=False)):
+                mail.post(code // 4, (code % 4, rng.integers(3)))
+            assert rounds.admit(wire, mail) == 0
+        assert product.can_share(*mails, wire.scratch)
+        for mail, partner in [mails] if shared else zip(mails, mails, strict=True):
+            assert rounds.deliver(wire, mail, partner) == 0
+        assert all(mail.arrived() for mail in mails)
+        return [sorted(np.c_[mail.receiver, mail.message, mail.value][: mail.arrived()].tolist()) for mail in mails]
+
+    for seed in range(30):
+        assert inboxes(seed, shared=True) == inboxes(seed, shared=False)
 
 
 def test_messages_per_link():
