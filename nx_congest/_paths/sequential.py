@@ -153,20 +153,9 @@ class _Trees:
         return _Side(tree.distance, meets)
 
     def lightest_crossings(self) -> _Best:
-        """Give each edge of the route the lightest arc that leaves one tree before it and joins the other after."""
-        edges, out, home, hops = self._edges, self.out, self.home, max(0, len(self._route) - 1 - self._gap)
-        leaves = out.meets[edges.tails]
-        crosses = (leaves >= 0) & (leaves < home.meets[edges.heads])
-        _drop_route(arcs_of(edges), np.array(self._route), crosses)
-        at = crosses.nonzero()[0]
-        near, far = edges.tails[at], edges.heads[at]
-        length = out.distance[near] + (edges.weights[at] + home.distance[far])
-        order = length.argsort(kind="stable")
-        _first_cover(leaves[at][order], home.meets[far][order], winner := np.full(hops, -1))
-        best = _Best(np.full(hops, no_distance(length), length.dtype), *np.full((3, hops), -1))
-        served = winner >= 0
-        won = order[winner[served]]
-        best.length[served], best.near[served], best.far[served] = length[won], near[won], far[won]
+        edges, hops = self._edges, max(0, len(self._route) - 1 - self._gap)
+        best = _Best(np.full(hops, no_distance(edges.weights), edges.weights.dtype), *np.full((3, hops), -1))
+        _lightest_crossings(arcs_of(edges), np.array(self._route), self.out, self.home, best)
         return best
 
     @cached_property
@@ -195,27 +184,34 @@ def _inherit(order: Array, parent: Array, meets: Array) -> None:
 
 
 @sequential
-def _drop_route(arcs: Arcs, route: Array, keep: Array) -> None:
-    """Unmark the lightest arc of each step."""
-    for step in range(len(route) - 1):
-        lightest = -1
-        for at in range(arcs.start[route[step]], arcs.start[route[step] + 1]):
-            if arcs.head[at] == route[step + 1] and (lightest < 0 or arcs.weight[at] < arcs.weight[lightest]):
-                lightest = at
-        keep[lightest] = False
-
-
-@sequential
-def _first_cover(low: Array, high: Array, winner: Array) -> None:
-    """Give each edge the first range ``low .. high-1`` that holds it."""
-    unserved = list(range(len(winner) + 1))  # Leads to the next edge that has none yet.
-    for i in range(len(low)):
-        edge = low[i]
-        while edge < high[i]:
-            if unserved[edge] == edge:
-                winner[edge], unserved[edge] = i, edge + 1
-            unserved[edge] = unserved[unserved[edge]]
-            edge = unserved[edge]
+def _lightest_crossings(arcs: Arcs, route: Array, out: _Side, home: _Side, best: _Best) -> None:
+    """Give each edge of the route the lightest arc that leaves one tree before it and joins the other after."""
+    (start, head, weight), hops = arcs, len(best.length)
+    if not hops:
+        return
+    # A segment tree: cell c stands for cells 2c and 2c + 1, and cell hops + e for edge e.
+    lightest = [(best.length[0], -1, -1)] * (2 * hops)
+    for u in range(len(out.meets)):
+        leaves, own = out.meets[u], -1  # The route's own arc is no way round itself.
+        if 0 <= leaves < len(route) - 1 and route[leaves] == u:
+            for at in range(start[u], start[u + 1]):
+                if head[at] == route[leaves + 1] and (own < 0 or weight[at] < weight[own]):
+                    own = at
+        for at in range(start[u], start[u + 1]):
+            if 0 <= leaves < home.meets[head[at]] and at != own:
+                offer = out.distance[u] + (weight[at] + home.distance[head[at]]), u, head[at]
+                low, high = hops + leaves, hops + home.meets[head[at]]
+                while low < high:
+                    if low & 1 and offer[0] < lightest[low][0]:
+                        lightest[low] = offer
+                    if high & 1 and offer[0] < lightest[high - 1][0]:
+                        lightest[high - 1] = offer
+                    low, high = (low + 1) >> 1, high >> 1
+    for cell in range(2, 2 * hops):
+        if lightest[cell >> 1] < lightest[cell]:
+            lightest[cell] = lightest[cell >> 1]
+    for edge in range(hops):
+        best.length[edge], best.near[edge], best.far[edge] = lightest[hops + edge]
 
 
 @sequential
