@@ -189,7 +189,7 @@ def _lightest_crossings(arcs: Arcs, route: Array, out: _Side, home: _Side, best:
     (start, head, weight), hops = arcs, len(best.length)
     if not hops:
         return
-    # A segment tree: cell c stands for cells 2c and 2c + 1, and cell hops + e for edge e.
+    # A segment tree: cell c stands for cells 2c and 2c + 1, and cell hops + e for edge e. Ties go to the first arc.
     lightest = [(best.length[0], -1, -1)] * (2 * hops)
     for u in range(len(out.meets)):
         leaves, own = out.meets[u], -1  # The route's own arc is no way round itself.
@@ -199,7 +199,7 @@ def _lightest_crossings(arcs: Arcs, route: Array, out: _Side, home: _Side, best:
                     own = at
         for at in range(start[u], start[u + 1]):
             if 0 <= leaves < home.meets[head[at]] and at != own:
-                offer = out.distance[u] + (weight[at] + home.distance[head[at]]), u, head[at]
+                offer = out.distance[u] + (weight[at] + home.distance[head[at]]), at, u
                 low, high = hops + leaves, hops + home.meets[head[at]]
                 while low < high:
                     if low & 1 and offer[0] < lightest[low][0]:
@@ -211,7 +211,8 @@ def _lightest_crossings(arcs: Arcs, route: Array, out: _Side, home: _Side, best:
         if lightest[cell >> 1] < lightest[cell]:
             lightest[cell] = lightest[cell >> 1]
     for edge in range(hops):
-        best.length[edge], best.near[edge], best.far[edge] = lightest[hops + edge]
+        best.length[edge], at, best.near[edge] = lightest[hops + edge]
+        best.far[edge] = head[at] if at >= 0 else -1
 
 
 @sequential
