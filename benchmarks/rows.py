@@ -39,7 +39,8 @@ def verdict(target: str, is_met: bool) -> str:
 
 
 def ratio(ours: float, theirs: float) -> str:
-    return f"{theirs / ours:.3g}× faster" if ours <= theirs else f"{ours / theirs:.3g}× slower"
+    factor = float(f"{max(ours, theirs) / min(ours, theirs):.3g}")  # Three digits, and no exponent.
+    return f"{factor:,g}× {'faster' if ours <= theirs else 'slower'}"
 
 
 def speed_verdict(ours: float, theirs: float, target: float | None) -> str:
