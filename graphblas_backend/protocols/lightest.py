@@ -11,15 +11,15 @@ from ..formats import UNUSED, Format
 from ..kernels import kernel, record, records, state
 from ..mail import Mail
 from ..memory import Memory
+from ..state.calendar import Calendar, empty_calendar
 from ..state.forest import Branches
-from ..state.heap import heap_pop, heap_push
 from ..state.lists import NodeList, node_list
 from ..state.offers import NONE, HeldOffers, no_offers
 from .relay import Trail
 from .tree import Tree
 
 _NODE = record("slots cursor timer listed_for output")
-_COUNTS = record("begun timers timers_wanted noted notes_wanted")
+_COUNTS = record("begun noted notes_wanted")
 _FIRST, _LAST, _LENGTH, _ORIGIN = range(4)
 
 
@@ -81,7 +81,7 @@ class Lightest:
         sim, tree, n = self._sim, self._tree, self._sim.net.n
         fit = min(sim.fit(self._format), max(n, 1))
         nodes = records(_NODE, n, slots=self._slots, cursor=self._own.start[:-1], output=self._first_output)
-        timers, notes = np.empty((n + 1024, 2), np.int64), np.empty((1024 * self._traced, 3), np.int64)
+        duration, notes = self._duration(fit), np.empty((1024 * self._traced, 3), np.int64)
         results, mail = (self.lengths.view(np.int64), self._origins), sim.mail(sim.direct, self._format, 1024)
         sweep = _Sweep(
             tree.branches,
@@ -90,14 +90,14 @@ class Lightest:
             no_offers(n),
             node_list(n),
             node_list(n),
-            timers,
+            empty_calendar(int(duration.max(initial=0)) + 1, n + 1024),
             notes,
             records(_COUNTS),
             *results,
             mail,
             fit,
         )
-        sweep = sim.run(name, sweep, tree.when_quiet(self._duration(fit)))
+        sweep = sim.run(name, sweep, tree.when_quiet(duration))
         if self._traced:
             self.trail.note(*sweep.notes[: sweep.counts[0]["noted"]].T)
         return self
@@ -141,7 +141,7 @@ class _Sweep(NamedTuple):
     """A node has taken up its own offers before its ``cursor``. A root writes its results from ``output`` on.
 
     Nodes that take a turn in this round are ``due``, those for the next are in ``soon``, and later
-    ones in the heap ``timers``. ``notes`` has the node, origin and child of each traced message.
+    ones in ``timers``. ``notes`` has the node, origin and child of each traced message.
     """
 
     tree: Branches
@@ -150,7 +150,7 @@ class _Sweep(NamedTuple):
     offers: HeldOffers
     soon: NodeList
     due: NodeList
-    timers: Array
+    timers: Calendar
     notes: Array
     counts: Any
     lengths: Array
@@ -170,16 +170,13 @@ class _Sweep(NamedTuple):
             counts.begun = round
             for i in range(self.soon.restart()):
                 self.due.add(self.soon.at(i))
-            while counts.timers and self.timers[0, 0] <= round:
-                node = self.timers[0, 1]
-                heap_pop(self.timers, counts.timers)
-                counts.timers -= 1
+            while self.timers.is_due(round):
+                node = self.timers.go_off(round)
                 if self.nodes[node].listed_for != round:
                     self.nodes[node].listed_for = round
                     self.due.add(node)
-        counts.timers_wanted = counts.timers + self.due.size()
         while self.due.size():
-            if counts.timers_wanted > len(self.timers) or not self.take_turn(self.due.last(), round, activity):
+            if not (self.timers.has_room(1) and self.take_turn(self.due.last(), round, activity)):
                 return False
             self.due.drop_last()
         return True
@@ -222,8 +219,7 @@ class _Sweep(NamedTuple):
             self.wake_next(node, round)
         elif turn != row.timer:
             row.timer = turn
-            heap_push(self.timers, self.counts[0].timers, turn, node)
-            self.counts[0].timers += 1
+            self.timers.set(node, turn)
         if branch.level > 0:  # A root has nothing to send, so nobody waits for it.
             activity.stay_busy(node, turn)
 
@@ -248,14 +244,11 @@ class _Sweep(NamedTuple):
         return True
 
     def alarm(self, round: int) -> int:
-        if self.soon.size():
-            return round + 1
-        return self.timers[0, 0] if self.counts[0].timers else NEVER
+        return round + 1 if self.soon.size() or self.timers.size() else NEVER
 
     def grown(self, memory: Memory) -> "_Sweep":
-        counts, purpose = self.counts[0], "offers on their way up the tree"
-        timers = memory.grown(self.timers, counts["timers_wanted"], purpose)
-        return self._replace(timers=timers, notes=memory.grown(self.notes, counts["notes_wanted"], purpose))
+        wanted = self.counts[0]["notes_wanted"]
+        return self._replace(notes=memory.grown(self.notes, wanted, "offers on their way up the tree"))
 
 
 @kernel
