@@ -14,7 +14,7 @@ from graphblas_backend.kernels import state
 from .edges import Edges
 from .failures import EdgeSets
 from .heap import NodeHeap, node_heap
-from .search import no_distance, sequential, without_rounding
+from .search import no_distance, sequential
 
 
 @state
@@ -68,7 +68,6 @@ def prepare(edges: Edges, failures: EdgeSets) -> tuple[Sides, Cuts]:
     return sides, Cuts(failures.start, order.argsort()[failures.members])
 
 
-@without_rounding()
 def total_impact(sides: Sides, cuts: Cuts, wanted: Wanted) -> Totals:
     count, weights, amounts = len(cuts.start) - 1, sides.weight.dtype, wanted.amount.dtype
     totals = Totals(*(np.zeros(count, kind) for kind in (amounts, np.result_type(weights, amounts), weights)))
@@ -77,7 +76,6 @@ def total_impact(sides: Sides, cuts: Cuts, wanted: Wanted) -> Totals:
     return totals
 
 
-@without_rounding()
 def list_detours(sides: Sides, cuts: Cuts, source: int) -> tuple[Array, Listed]:
     """Return the place of the last edge of each node's primary route, or -1; and all that the failures change."""
     entry = np.full(len(sides.start) - 1, -1)

@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
@@ -16,6 +16,7 @@ from .weights import warn, with_weights
 
 _ROUNDING = 1e-12
 """Floats this close are one weight: a street's length, say, summed from either end."""
+_PIECE = 10_000
 
 
 class _ParallelEdgeError(KeyError, ValueError):
@@ -58,9 +59,11 @@ def read_edges(G: nx.Graph, weight: Any, *, as_distances: bool = False) -> Edges
     return symmetric(edges, or_directed=as_distances)
 
 
-def _interruptible(rows: list[Any]) -> Iterator[Any]:
+def _interruptible(rows: list[Any]) -> Iterable[Any]:
     """Return to Python now and then, so that Ctrl-C need not wait for a loop in C over the whole graph."""
-    return chain.from_iterable(rows[first : first + 10_000] for first in range(0, len(rows), 10_000))
+    if len(rows) <= _PIECE:
+        return rows
+    return chain.from_iterable(rows[first : first + _PIECE] for first in range(0, len(rows), _PIECE))
 
 
 def _values(rows: list[Any]) -> Iterator[Any]:

@@ -53,7 +53,8 @@ def sequential(function: Callable[..., Any]) -> Callable[..., Any]:
         def listed(part: Any) -> Any:
             return type(part)(*map(listed, part)) if hasattr(part, "_fields") else lists.get(id(part), part)
 
-        result = (function if is_exact else kernel.interpret)(*map(listed, arguments))
+        with without_rounding():
+            result = (function if is_exact else kernel.interpret)(*map(listed, arguments))
         for array in _arrays_in(arguments[-1:]):  # It holds the results.
             array[:] = lists[id(array)]
         return result
@@ -99,7 +100,7 @@ def dijkstra(arcs: Arcs, source: int) -> Searched:
     found = Searched(np.full(n, no_distance(arcs.weight), arcs.weight.dtype), np.full(n, -1), np.zeros(n, np.int64))
     found.distance[source] = 0
     reached = _dijkstra(arcs, source, node_heap(n, arcs.weight.dtype), found)
-    return found._replace(order=found.order[:reached])
+    return Searched(found.distance, found.parent, found.order[:reached])
 
 
 @sequential

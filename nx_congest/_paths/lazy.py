@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._graph.edges import Edges
 from .._graph.failures import EdgeSets, read_failure
-from .._graph.search import arcs_of, dijkstra, without_rounding
+from .._graph.search import arcs_of, dijkstra
 from .._graph.snapshot import edges_of
 from .._graph.stored import version_of
 from . import sequential
@@ -85,8 +85,7 @@ class LazyResults(Mapping[Any, Any]):
         if self._is_outer or self._is_complete:
             return set(range(len(self._edges.labels)) if self._is_outer else self._computed)
         start = self._target if self._source is None else self._source
-        with without_rounding():
-            return set(dijkstra(arcs_of(self._edges, reverse=self._source is None), start or 0).order.tolist())
+        return set(dijkstra(arcs_of(self._edges, reverse=self._source is None), start or 0).order.tolist())
 
     def __contains__(self, node: object) -> bool:
         return self._edges.index.get(node) in self._ends

@@ -45,7 +45,6 @@ def primary_route(edges: Edges, from_source: Searched, source: int, target: int)
     return climb(following.tolist(), source)
 
 
-@without_rounding()
 def _solve(question: Question, source: int, target: int, route: list[int] | None) -> Found | None:
     edges, request = question.edges, question.request
     forward, backward, none = arcs_of(edges), arcs_of(edges, reverse=True), no_distance(edges.weights)
@@ -69,6 +68,7 @@ def _as_given(edges: Edges, lengths: list[Any]) -> list[Any]:
     return list(map(edges.length, lengths)) if edges.huge_floats else lengths
 
 
+@without_rounding()
 def _without_groups(edges: Edges, groups: EdgeSets, route: list[int], remaining: Array) -> Found:
     lengths, paths = [], {}
     for number, group in enumerate(groups.touching(edges.along(route))):
