@@ -61,7 +61,7 @@ class Driver:
         columns = format.column.get(format.value or "", -1), format.column.get(format.key or "", -1)
         product = *semiring(format.semiring, is_float), channel.matrix(is_float).handle, len(channel.host), channel.size
         constants = self._count, bits, *columns, sees, is_float, work and not control, control, *product
-        head = np.frombuffer(np.array((0,) * 10 + constants, np.int64), HEAD)
+        head = np.frombuffer(np.array((0,) * (HEAD.itemsize // 8 - len(constants)) + constants, np.int64), HEAD)
         # The head holds only the address of the channel's matrix, which must live as long.
         self._kinds[self._count] = channel, format
         weakref.finalize(head, self._kinds.pop, self._count).atexit = False

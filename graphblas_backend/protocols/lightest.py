@@ -14,7 +14,8 @@ from ..memory import Memory
 from ..state.calendar import Calendar, empty_calendar
 from ..state.forest import Branches
 from ..state.lists import NodeList, node_list
-from ..state.offers import NONE, HeldOffers, no_offers
+from ..state.offers import HeldOffers, no_offers
+from ..state.pool import NONE
 from .relay import Trail
 from .tree import Tree
 
@@ -176,7 +177,7 @@ class _Sweep(NamedTuple):
                     self.nodes[node].listed_for = round
                     self.due.add(node)
         while self.due.size():
-            if not (self.timers.has_room(1) and self.take_turn(self.due.last(), round, activity)):
+            if not (self.timers.pool.has_room(1) and self.take_turn(self.due.last(), round, activity)):
                 return False
             self.due.drop_last()
         return True
@@ -187,7 +188,7 @@ class _Sweep(NamedTuple):
         stop, last = min(slot + self.fit, row.slots), row.cursor
         while last < own.start[node + 1] and own.low[last] < stop:
             last += 1
-        if not (self.offers.has_room(last - row.cursor) and self.mail.has_room(self.fit)):
+        if not (self.offers.pool.has_room(last - row.cursor) and self.mail.has_room(self.fit)):
             return False
         for at in range(row.cursor, last):
             self.offers.hold(node, own.low[at], own.high[at], own.length[at], node if len(self.notes) else 0)
@@ -196,7 +197,7 @@ class _Sweep(NamedTuple):
             activity.stay_busy(node, round)
         while slot < stop:
             best, change = self.offers.best(node, slot)
-            offer = self.offers.cells[best]
+            offer = self.offers.pool.cells[best]
             if best != NONE and branch.level == 0:
                 self.lengths[row.output + slot], self.origins[row.output + slot] = offer.length, offer.origin
                 change = slot + 1
@@ -231,7 +232,7 @@ class _Sweep(NamedTuple):
     def receive(self, round: int, activity: Activity) -> bool:
         mail, counts, arrived = self.mail, self.counts[0], self.mail.arrived()
         counts.notes_wanted = counts.noted + arrived if len(self.notes) else 0
-        if not self.offers.has_room(arrived) or counts.notes_wanted > len(self.notes):
+        if not self.offers.pool.has_room(arrived) or counts.notes_wanted > len(self.notes):
             return False
         for entry in range(arrived):
             node, fields = mail.receiver[entry], mail.payload[mail.message[entry]]
@@ -244,7 +245,7 @@ class _Sweep(NamedTuple):
         return True
 
     def alarm(self, round: int) -> int:
-        return round + 1 if self.soon.size() or self.timers.size() else NEVER
+        return round + 1 if self.soon.size() or self.timers.pool.size() else NEVER
 
     def grown(self, memory: Memory) -> "_Sweep":
         wanted = self.counts[0]["notes_wanted"]

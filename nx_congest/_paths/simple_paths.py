@@ -34,11 +34,10 @@ class _Class(NamedTuple):
 
 def edge_paths(edges: Edges, source: int, target: int) -> Iterator[list[int]]:
     """Yield the positions of each path's edges."""
-    with without_rounding():
-        from_source = dijkstra(arcs_of(edges), source)
-        if not from_source.distance[target] < no_distance(edges.weights):
-            raise no_path(edges, source, target)
-        path = edges.along(primary_route(edges, from_source, source, target))
+    from_source = dijkstra(arcs_of(edges), source)
+    if not from_source.distance[target] < no_distance(edges.weights):
+        raise no_path(edges, source, target)
+    path = edges.along(primary_route(edges, from_source, source, target))
     yield path
     queue, found = _Queue(edges, source, target), _Class(path, 0, (), path, True)
     while next_best := queue.after(found):
@@ -47,7 +46,6 @@ def edge_paths(edges: Edges, source: int, target: int) -> Iterator[list[int]]:
 
 
 class _Queue:
-    @without_rounding()
     def __init__(self, edges: Edges, source: int, target: int) -> None:
         self._edges, self._source, self._target, self._arcs = edges, source, target, arcs_of(edges)
         self._start, self._head, self._weight = (column.tolist() for column in self._arcs)
