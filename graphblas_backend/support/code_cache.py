@@ -8,7 +8,6 @@ import hashlib
 import os
 import shutil
 import sys
-import tempfile
 import uuid
 from contextlib import suppress
 from functools import cache
@@ -66,7 +65,9 @@ class CodeCache:
         for folder in self.folders:
             with suppress(OSError):
                 folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
+                # On Windows, ``tempfile`` takes "access denied" for a name that is taken, and tries 2**31 others.
+                (probe := folder / f"{uuid.uuid4().hex}.part").touch(exist_ok=False)
+                probe.unlink()
                 return folder
         return None
 

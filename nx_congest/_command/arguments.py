@@ -2,7 +2,9 @@
 
 import argparse
 import math
-from typing import NoReturn
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
 
 import nx_congest
 
@@ -14,6 +16,7 @@ _EXAMPLES = """examples:
 _REPORT_EXAMPLES = """examples:
   nx-congest report links.csv --weight km
   nx-congest report links.xlsx --demands traffic.xlsx --fail links --fail duct -o report.html
+  nx-congest report links.csv --demands day.csv --demands night.csv --strict -o report.html -o report.xlsx
   nx-congest report Geant2012.graph --demands Geant2012.0000.demands --max-utilization 0.8
 
 The exit status is 1 if --max-utilization is given and not kept to, 2 after an error, and else 0."""
@@ -21,6 +24,24 @@ _ROUTE_EXAMPLES = """examples:
   nx-congest route links.csv Kiel Passau
   nx-congest route links.csv Kiel Passau --fail nodes --simulate
   nx-congest route links.csv -- Kiel -X   (after --, a name may start with a dash)"""
+
+# An abbreviation keeps its meaning when a later option starts alike.
+_FIRST_OPTIONS = [
+    "--help",
+    "--fail",
+    "--format",
+    "--directed",
+    "--undirected",
+    "--source",
+    "--target",
+    "--weight",
+    "--capacity",
+]
+_FIRST_OPTIONS_OF = {
+    "report": [*_FIRST_OPTIONS, "--demands", "--both-ways", "--max-utilization", "--output"],
+    "route": [*_FIRST_OPTIONS, "--simulate"],
+}
+_HIGHEST_LIKELY_RATIO = 5
 
 
 class _Parser(argparse.ArgumentParser):
@@ -30,8 +51,28 @@ class _Parser(argparse.ArgumentParser):
         raise ValueError(f"{message}; see `{self.prog} --help`")
 
 
-def parser() -> argparse.ArgumentParser:
-    """Return the parser of the whole command."""
+class _Last(argparse.Action):
+    """Keep the last value of an option, and warn if it replaces another."""
+
+    def __call__(self, parser: Any, namespace: Any, value: Any, option_string: str | None = None) -> None:
+        if (earlier := getattr(namespace, self.dest)) not in (None, value):
+            message = f"{self.option_strings[-1]} is given more than once, so {value!r} counts and {earlier!r} does not"
+            warnings.warn(message, stacklevel=2)
+        setattr(namespace, self.dest, value)
+
+
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    """Return the options of a command line."""
+    words = list(arguments)
+    first_options = _FIRST_OPTIONS_OF.get(words[0], []) if words else []
+    for at, word in enumerate(words[: words.index("--") if "--" in words else None]):
+        start, equals, value = word.partition("=")
+        if len(start) > 2 and len(meant := [name for name in first_options if name.startswith(start)]) == 1:
+            words[at] = meant[0] + equals + value
+    return _parser().parse_args(words)
+
+
+def _parser() -> argparse.ArgumentParser:
     top = _Parser(
         prog="nx-congest",
         description="Find what happens to a network when a part of it fails.",
@@ -49,17 +90,27 @@ def parser() -> argparse.ArgumentParser:
     report = command("report", "Rank all failures by what they cut off and overload.", _REPORT_EXAMPLES)
     _add_network(report)
     report.add_argument(
-        "--demands", metavar="FILE", help="the traffic; by default the network file's own, or else 1 for each pair"
+        "--demands",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="the traffic; by default the network file's own, or else 1 for each pair; if repeated, each is tried",
     )
     report.add_argument("--both-ways", action="store_true", help="each demand also flows back")
     report.add_argument(
         "--max-utilization",
         metavar="X",
         type=_ratio,
+        action=_Last,
         help="exit with 1 if a failure cuts demand off or loads a link above this ratio; 0.8 means 80%%",
     )
     report.add_argument(
-        "-o", "--output", metavar="FILE", help="write a page (.html), a table (.csv, .tsv, .xlsx) or .json"
+        "-o",
+        "--output",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="write a page (.html), a table (.csv, .tsv, .xlsx) or .json; may be repeated",
     )
 
     route = command("route", "Show a route, its backups and its disjoint pair.", _ROUTE_EXAMPLES)
@@ -74,7 +125,9 @@ def parser() -> argparse.ArgumentParser:
 
 def _add_network(command: argparse.ArgumentParser) -> None:
     command.add_argument(
-        "network", metavar="NETWORK", help="a table of links, or GraphML, GML, node-link JSON, SNDlib, REPETITA or TNTP"
+        "network",
+        metavar="NETWORK",
+        help="a table or matrix of links, or GraphML, GML, JSON, GeoJSON, SNDlib, REPETITA, TNTP or DIMACS",
     )
     command.add_argument(
         "--fail",
@@ -82,17 +135,35 @@ def _add_network(command: argparse.ArgumentParser) -> None:
         action="append",
         help='"links" (the default), "nodes", or a column whose equal values fail together; may be repeated',
     )
+    command.add_argument(
+        "--separator",
+        metavar="TEXT",
+        action=_Last,
+        help='what stands between the groups in one cell of such a column: "auto" (the default), "none", or a text',
+    )
+    command.add_argument("--strict", action="store_true", help="make every warning an error")
     reading = command.add_argument_group("reading the network (by default, all of this is recognised)")
-    reading.add_argument("--format", help="the file's format, such as csv, xlsx, graphml or sndlib")
+    reading.add_argument("--format", action=_Last, help="the file's format, such as csv, xlsx, graphml or sndlib")
     direction = reading.add_mutually_exclusive_group()
     direction.add_argument("--directed", action="store_true", default=None, help="each row is one direction")
     direction.add_argument(
         "--undirected", dest="directed", action="store_false", default=None, help="each row is both directions"
     )
-    reading.add_argument("--source", metavar="COLUMN", help="the column with one end of each link")
-    reading.add_argument("--target", metavar="COLUMN", help="the column with the other end")
-    reading.add_argument("--weight", metavar="COLUMN", help="the column with the length or cost that routes keep low")
-    reading.add_argument("--capacity", metavar="COLUMN", help="the column with what a link carries in each direction")
+    reading.add_argument("--source", metavar="COLUMN", action=_Last, help="the column with one end of each link")
+    reading.add_argument("--target", metavar="COLUMN", action=_Last, help="the column with the other end")
+    reading.add_argument(
+        "--weight", metavar="COLUMN", action=_Last, help="the column with the length or cost that routes keep low"
+    )
+    reading.add_argument(
+        "--capacity", metavar="COLUMN", action=_Last, help="the column with what a link carries in each direction"
+    )
+    reading.add_argument(
+        "--ignore",
+        metavar="COLUMN",
+        action="append",
+        default=[],
+        help="a column of the links or demands that does not matter; may be repeated",
+    )
 
 
 def _ratio(text: str) -> float:
@@ -102,4 +173,7 @@ def _ratio(text: str) -> float:
         ratio = math.nan
     if not 0 <= ratio < math.inf:
         raise argparse.ArgumentTypeError(f"expected a ratio such as 0.8, not {text!r}")
+    if ratio > _HIGHEST_LIKELY_RATIO and not text.endswith("%"):
+        message = f"--max-utilization {ratio:g} means {100 * ratio:g}%; write {ratio:g}% if that is what you mean"
+        warnings.warn(message, stacklevel=2)
     return ratio

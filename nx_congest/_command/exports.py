@@ -13,16 +13,20 @@ from .verdict import verdict
 
 JSON_VERSION = 1
 _COLUMNS = ["kind", "failure", "cut_off", "link", "load", "utilization", "overload", "added", "worst"]
-# A spreadsheet may split cells at a semicolon too, and runs a formula even after spaces or a quote.
-_FORMULA = re.compile(r"(^|[;,])(?=[\s\"]*[=+\-@＝＋－＠])")
+_FORMULAS = {
+    # In some countries Excel splits at semicolons, and then overlooks the quotes that make a comma safe.
+    ",": re.compile(r"(^|;)(?=[\s\"]*[=+\-@＝＋－＠])"),
+    # LibreOffice may split a table of tabs at commas and semicolons too, but it runs only what starts with =.
+    "\t": re.compile(r"(^(?=[\s\"]*[=+\-@＝＋－＠])|[;,](?=[\s\"]*=))"),
+}
 
 
 def as_csv(findings: Findings, warnings: list[str], delimiter: str = ",") -> bytes:
     """Return a row for each failure, worst first. Text that a spreadsheet would run gets an apostrophe before it."""
     stream = io.StringIO()
     writer = csv.writer(stream, delimiter=delimiter)
-    for row in [_COLUMNS, *_rows(findings)]:
-        writer.writerow(_FORMULA.sub(r"\1'", cell) if isinstance(cell, str) else cell for cell in row)
+    for row in _rows(findings):
+        writer.writerow(_FORMULAS[delimiter].sub(r"\1'", cell) if isinstance(cell, str) else cell for cell in row)
     text = stream.getvalue()
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Without the mark, Excel would misread it.
 
@@ -39,7 +43,7 @@ def as_workbook(findings: Findings, warnings: list[str]) -> bytes:
     book = Workbook()
     sheet = book.create_sheet("failures", 0)
     del book["Sheet"]
-    for row in [_COLUMNS, *_rows(findings)]:
+    for row in _rows(findings):
         sheet.append(["inf" if cell == math.inf else cell for cell in row])
     for cell in (cell for row in sheet.iter_rows() for cell in row):
         if isinstance(cell.value, str):
@@ -50,8 +54,10 @@ def as_workbook(findings: Findings, warnings: list[str]) -> bytes:
 
 
 def _rows(findings: Findings) -> list[list[Any]]:
+    """Return the header and the failures. The last columns are there only where they say something."""
     study = findings.study
-    return [
+    has_own, has_matrices = any(failure.own_cut_off for failure in findings.failures), len(study.matrices) > 1
+    return [[*_COLUMNS, *["own_cut_off"] * has_own, *["matrix", "cut_off_matrix"] * has_matrices]] + [
         [
             printable(failure.kind.name),
             printable(study.network.failure_name(failure.kind, failure.key, "-", "->")),
@@ -62,6 +68,8 @@ def _rows(findings: Findings) -> list[list[Any]]:
             failure.overload,
             failure.added,
             failure.worst,
+            *[failure.own_cut_off] * has_own,
+            *[printable(failure.matrix.name), printable(failure.cut_matrix.name)] * has_matrices,
         ]
         for failure in findings.failures
     ]
@@ -74,18 +82,28 @@ def as_json(findings: Findings, warnings: list[str]) -> bytes:
     def identity(failure: Failure) -> dict[str, Any]:
         return {"kind": failure.kind.name, "failure": failure.key}
 
-    figures = "cut_off", "link", "load", "utilization", "overload", "added", "worst"
+    def entry(failure: Failure) -> dict[str, Any]:
+        matrices = {"matrix": failure.matrix.name or None, "cut_off_matrix": failure.cut_matrix.name or None}
+        return identity(failure) | {name: getattr(failure, name) for name in figures} | matrices
+
+    figures = "cut_off", "own_cut_off", "link", "load", "utilization", "overload", "added", "worst"
     document = {
         "version": JSON_VERSION,
         "network": network.path.name,
         "weight": network.weight,
-        "demands": study.demands_path and study.demands_path.name,
+        "demands": study.matrices[-1].name or None,
+        "matrices": [matrix.name for matrix in study.matrices if matrix.name],
+        "columns": network.G.graph["columns"],
         "max_utilization": study.limit if study.is_gate else None,
         "passes": findings.passes() if study.is_gate else None,
         "verdict": dict(verdict(findings)),
         "warnings": warnings,
-        "failures": [identity(each) | {name: getattr(each, name) for name in figures} for each in findings.failures],
-        "links": [vars(load) | {"cause": load.cause and identity(load.cause)} for load in findings.loads],
+        "failures": list(map(entry, findings.failures)),
+        "links": [
+            {name: getattr(load, name) for name in ("arc", "capacity", "normal", "worst", "utilization")}
+            | {"cause": load.cause and identity(load.cause), "matrix": load.matrix.name or None}
+            for load in findings.loads
+        ],
         "unrouted": [{"source": s, "target": t, "amount": amount} for (s, t), amount in findings.unrouted.items()],
         "coverage": dict(findings.coverage),
     }

@@ -2,8 +2,8 @@
 
 import argparse
 import math
-from collections import Counter
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,17 +15,30 @@ from .routable import EveryPair, ListedDemands
 _ROUNDING = 1e-9
 
 
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Traffic that flows at one time. Without ``demands``, each ordered pair has 1."""
+
+    name: str
+    demands: dict[tuple[Any, Any], Any] | None
+
+
 @dataclass(frozen=True)
 class Failure:
     """What one failure does. The fields from ``link`` on are as in ``failure_loads`` and ``failure_impact``.
 
-    ``others_cut_off`` is the demand that is cut off although neither of its ends has failed.
+    ``others_cut_off`` is the demand that is cut off although neither of its ends has failed, and ``own_cut_off`` the
+    rest. Each figure is the worst over the matrices. ``matrix`` is that of the busiest link, and ``cut_matrix``
+    that of the demand that is cut off.
     """
 
     kind: Kind
     key: Any
     name: str
+    matrix: Matrix
+    cut_matrix: Matrix
     others_cut_off: Any
+    own_cut_off: Any
     link: Arc | None
     load: float
     utilization: float
@@ -37,7 +50,10 @@ class Failure:
 
 @dataclass(frozen=True)
 class Load:
-    """An arc's ``normal`` and ``worst`` load, the ``utilization`` of the worst, and the failure that causes it."""
+    """An arc's ``normal`` and ``worst`` load, the ``utilization`` of the worst, and the failure that causes it.
+
+    ``matrix`` is that of the worst load. ``normals`` has the normal load of each, and ``normal`` is the highest.
+    """
 
     arc: Arc
     capacity: float
@@ -45,6 +61,8 @@ class Load:
     worst: float
     utilization: float
     cause: Failure | None
+    matrix: Matrix
+    normals: dict[Matrix, float]
 
 
 class Study:
@@ -55,22 +73,30 @@ class Study:
 
     def __init__(self, network: Network, options: argparse.Namespace) -> None:
         self.network, G = network, network.G
-        self.demands_path = None
-        if options.demands or G.graph.get("has_demands"):
-            self.demands_path = Path(options.demands or network.path)
-        self.demands = None
-        if self.demands_path:
-            self.demands = nx_congest.read_demands(self.demands_path, G, both_ways=options.both_ways)
+        paths = list(dict.fromkeys(map(Path, options.demands))) or ([network.path] if G.graph["has_demands"] else [])
+        are_distinct = len({path.name for path in paths}) == len(paths)
+        self.has_demands = bool(paths)
+        self.matrices = [
+            Matrix(
+                path.name if are_distinct else f"{path.name} ({number})",
+                nx_congest.read_demands(path, G, both_ways=options.both_ways, ignore=options.ignore),
+            )
+            for number, path in enumerate(paths, 1)
+        ] or [Matrix("", None)]
         has_capacities = any(data.get("capacity") is not None for *_, data in G.edges(data=True))
-        self.has_utilization = has_capacities and self.demands is not None
+        self.has_utilization = has_capacities and self.has_demands
         self.is_gate = options.max_utilization is not None
         self.limit: float = options.max_utilization if self.is_gate else 1.0
-        if self.is_gate and self.demands is None:
+        if self.is_gate and not self.has_demands:
             raise ValueError("--max-utilization needs demands; give a file of them with --demands")
         if self.is_gate and not has_capacities:
             raise ValueError(
                 f"--max-utilization needs capacities, and {network.path.name} has none; name a column with --capacity"
             )
+
+    def under(self, matrix: Matrix) -> str:
+        """Return the words that name a matrix after a result, if there are several."""
+        return f" with {matrix.name}" if len(self.matrices) > 1 else ""
 
     def exceeds(self, utilization: float) -> bool:
         """Say whether a utilization is above the limit by more than rounding."""
@@ -99,23 +125,30 @@ class Findings:
     loads
         For each arc, from the highest worst case down.
     unrouted
-        The demands that have no route to begin with.
+        The demands that have no route to begin with, each with its highest amount.
     coverage
         The sums of ``protection_coverage`` over all nodes: ``routes``, ``alternate`` and ``repair``.
     """
 
     def __init__(self, study: Study) -> None:
         self.study, G = study, study.network.G
-        self._routable = EveryPair(G) if study.demands is None else ListedDemands(G, study.demands)
-        self.unrouted = self._routable.unrouted
-        self.failures: list[Failure] = []
-        loads: dict[Arc, Load] = {}
-        for kind in study.network.kinds:
-            for load in self._try(kind):
-                if load.arc not in loads or load.worst > loads[load.arc].worst:
-                    loads[load.arc] = load
-        self.failures.sort(key=lambda each: (each.others_cut_off, self.pressure(each), each.added), reverse=True)
-        self.loads = sorted(loads.values(), key=self.pressure, reverse=True)
+        self.unrouted: dict[tuple[Any, Any], Any] = {}
+        failures: dict[tuple[str, Any], list[Failure]] = defaultdict(list)
+        loads: dict[Arc, list[Load]] = defaultdict(list)
+        for matrix in study.matrices:
+            routable = EveryPair(G) if matrix.demands is None else ListedDemands(G, matrix.demands)
+            self.unrouted |= {pair: max(own, self.unrouted.get(pair, 0)) for pair, own in routable.unrouted.items()}
+            for kind in study.network.kinds:
+                own_failures, own_loads = self._try(kind, matrix, routable)
+                for failure in own_failures:
+                    failures[kind.name, failure.key].append(failure)
+                for load in own_loads:
+                    loads[load.arc].append(load)
+        worst = {name: self._worst_of(cases) for name, cases in failures.items()}
+        self.failures = sorted(
+            worst.values(), key=lambda each: (each.others_cut_off, self.pressure(each), each.added), reverse=True
+        )
+        self.loads = sorted((_worst_load(cases, worst) for cases in loads.values()), key=self.pressure, reverse=True)
         self.coverage: Counter[str] = Counter()
         for counts in nx_congest.protection_coverage(G, failure="link").values():
             self.coverage.update({name: counts[name] for name in ("routes", "alternate", "repair")})
@@ -143,26 +176,53 @@ class Findings:
         return list(by_link.values())
 
     def passes(self) -> bool:
-        """Say whether all links keep to the limit, and no failure cuts demand off."""
-        return not self.short_of_capacity() and not any(failure.cut_off for failure in self.failures)
+        """Say whether all links keep to the limit, and no failure cuts off demand between nodes that still work."""
+        return not self.short_of_capacity() and not self.single_points()
 
-    def _try(self, kind: Kind) -> list[Load]:
+    def _try(self, kind: Kind, matrix: Matrix, routable: EveryPair | ListedDemands) -> tuple[list[Failure], list[Load]]:
         study, network = self.study, self.study.network
-        question: dict[str, Any] = {"demands": study.demands, "failure": kind.failure}
+        question: dict[str, Any] = {"demands": matrix.demands, "failure": kind.failure}
         capacity = "capacity" if study.has_utilization else None
         by_link, by_failure = nx_congest.failure_loads(network.G, capacity=capacity, **question)
         impact = nx_congest.failure_impact(network.G, **question)
         failures = {}
         for key, row in by_failure.items():
-            others = row["cut_off"]
-            if nodes := network.members(kind, key)[1]:
-                others -= self._routable.at(set(nodes))
-            others = others if others > _ROUNDING * row["cut_off"] else 0
-            failures[key] = Failure(kind, key, network.failure_name(kind, key), others, **(impact[key] | row))
-        self.failures += failures.values()
-        return [
+            nodes = network.members(kind, key)[1]
+            own = routable.at(set(nodes)) if nodes else 0
+            others = row["cut_off"] - own if row["cut_off"] - own > _ROUNDING * row["cut_off"] else 0
+            name = network.failure_name(kind, key)
+            failures[key] = Failure(kind, key, name, matrix, matrix, others, own, **(impact[key] | row))
+        loads = [
             Load(
-                arc, study.capacity(arc), row["normal"], row["worst"], row["utilization"], failures.get(row["failure"])
+                arc,
+                study.capacity(arc),
+                row["normal"],
+                row["worst"],
+                row["utilization"],
+                failures.get(row["failure"]),
+                matrix,
+                {matrix: row["normal"]},
             )
             for arc, row in by_link.items()
         ]
+        return list(failures.values()), loads
+
+    def _worst_of(self, cases: list[Failure]) -> Failure:
+        """Return the worst that one failure does under any of the matrices."""
+        if len(cases) == 1:
+            return cases[0]
+        cut = max(cases, key=lambda each: (each.others_cut_off, each.cut_off))
+        return replace(
+            max(cases, key=self.pressure),
+            cut_matrix=cut.matrix,
+            **{name: getattr(cut, name) for name in ("cut_off", "others_cut_off", "own_cut_off")},
+            **{name: max(getattr(each, name) for each in cases) for name in ("overload", "added", "worst")},
+        )
+
+
+def _worst_load(cases: list[Load], failures: dict[tuple[str, Any], Failure]) -> Load:
+    """Return an arc's worst case over all matrices and kinds of failure."""
+    worst = max(cases, key=lambda each: each.worst)
+    normals = {each.matrix: each.normal for each in cases}
+    cause = worst.cause and failures[worst.cause.kind.name, worst.cause.key]
+    return replace(worst, cause=cause, normal=max(normals.values()), normals=normals)

@@ -1,21 +1,19 @@
 """The entry point: run a command, and show its lines, its warnings or its one error."""
 
+import argparse
 import os
-import re
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import networkx as nx
 
 import nx_congest
 
-from .arguments import parser
+from .arguments import parse
+from .doubts import Doubts, StrictError, with_options
 from .text import printable
-
-_QUOTED = r"""(?<!\w)(?:'[^']*'|"[^"]*")"""
-_KEYWORD = r"\b(?:directed=(True|False)?|(format|source|target|weight|capacity)=|both_ways=(?:True)?)(?!\w)"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -23,30 +21,30 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
-
-            def so_far() -> list[str]:
-                return list(dict.fromkeys(_with_options(str(each.message)) for each in caught))
-
-            lines, status = _run(parser().parse_args(arguments), so_far)
-        _show((f"nx-congest: warning: {text}" for text in so_far()), sys.stderr)
+            options = parse(sys.argv[1:] if arguments is None else arguments)
+            doubts = Doubts(caught, strict=getattr(options, "strict", False))
+            lines, status = _run(options, doubts)
+        _show([f"nx-congest: warning: {text}" for text in doubts.check()], sys.stderr)
         _show(lines, sys.stdout)
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:  # The reader has seen enough, as `head` does.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except StrictError as error:
+        return _fail(*error.args)
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except (ValueError, TypeError, MemoryError, nx.NetworkXException) as error:
-        return _fail(_with_options(str(error)) or "out of memory")
+        return _fail(with_options(str(error)) or "out of memory")
     return status
 
 
-def _run(options: Any, warnings_so_far: Callable[[], list[str]]) -> tuple[list[str], int]:
+def _run(options: argparse.Namespace, doubts: Doubts) -> tuple[list[str], int]:
     """The commands are imported on use, so that help comes at once."""
     if options.command == "report":
         from .report import report
 
-        return report(options, warnings_so_far)
+        return report(options, doubts)
     if options.command == "route":
         from .route import route
 
@@ -55,24 +53,8 @@ def _run(options: Any, warnings_so_far: Callable[[], list[str]]) -> tuple[list[s
     return ["The inner loops are compiled."], 0
 
 
-def _with_options(message: str) -> str:
-    """Turn the keywords in a message of the library into the command's options. Quoted names stay as they are."""
-
-    def option(match: re.Match[str]) -> str:
-        if match[0][0] in "'\"":
-            return match[0]
-        if match[2]:
-            has_value = message[match.end() : match.end() + 1] in ("'", '"')
-            return f"--{match[2]} " if has_value else f"--{match[2]}"
-        if match[0].startswith("both_ways"):
-            return "--both-ways"
-        return {"True": "--directed", "False": "--undirected"}.get(match[1], "--directed or --undirected")
-
-    return re.sub(f"{_QUOTED}|{_KEYWORD}", option, message)
-
-
-def _fail(message: str) -> int:
-    _show([f"nx-congest: error: {message}"], sys.stderr)
+def _fail(*messages: str) -> int:
+    _show((f"nx-congest: error: {message}" for message in messages), sys.stderr)
     return 2
 
 

@@ -2,7 +2,9 @@
 
 import argparse
 import difflib
+import re
 import unicodedata
+import warnings
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -12,7 +14,7 @@ import networkx as nx
 
 import nx_congest
 
-from .text import counted
+from .text import counted, some_of
 
 Arc = tuple[Any, ...]
 
@@ -29,10 +31,11 @@ class Network:
 
     def __init__(self, options: argparse.Namespace) -> None:
         self.path = Path(options.network)
-        keywords = {
-            name: vars(options)[name] for name in ("format", "directed", "source", "target", "weight", "capacity")
-        }
-        self.G: nx.Graph = nx_congest.read_network(self.path, **keywords)
+        names = "format", "directed", "source", "target", "weight", "capacity", "ignore"
+        self.G: nx.Graph = nx_congest.read_network(self.path, **{name: vars(options)[name] for name in names})
+        self._separator = {None: "auto", "none": ""}.get(options.separator, options.separator)
+        self._ignored = set(map(_folded, options.ignore))
+        self._failing: set[str] = set()  # The columns of groups.
         self.kinds = list({kind.name: kind for kind in map(self._kind, options.fail or ["links"])}.values())
 
     @cached_property
@@ -56,11 +59,22 @@ class Network:
         return str(self.G.graph["weight"])
 
     def describe(self) -> str:
-        """Say what was read."""
+        """Say what was read, and which columns were not used."""
+        graph = self.G.graph
         direction = ", each direction apart" if self.G.is_directed() else ""
         size = f"{counted(len(self.G), 'node')} and {counted(len(self.links), 'link')}{direction}"
-        capacity = f", and the capacity is {self.G.graph['capacity']!r}" if "capacity" in self.G.graph else ""
-        return f"{self.path.name} has {size}. The weight is {self.weight!r}{capacity}."
+        capacity = f", and the capacity is {graph['capacity']!r}" if "capacity" in graph else ""
+        capacity += "".join(f" times {name!r}" for name, role in graph["columns"].items() if role == "lanes")
+        sentences = [f"{self.path.name} has {size}.", f"The weight is {self.weight!r}{capacity}."]
+        if parallel := len(self.links) - len({frozenset(link[:2]) for link in self.links}):
+            sentences.append(f"{counted(parallel, 'link')} {'runs' if parallel == 1 else 'run'} parallel to another.")
+        if marks := [
+            name for name, role in graph["columns"].items() if role and role.startswith(("direction", "reverse"))
+        ]:
+            sentences.append(f"The directions follow {', '.join(map(repr, marks))}.")
+        if unused := [name for name, role in graph["columns"].items() if role is None and name not in self._failing]:
+            sentences.append(f"Not used: {some_of(list(map(repr, unused)), 40, ', ')}.")
+        return " ".join(sentences)
 
     def key_note(self, arc: Arc) -> str:
         """Return what tells an arc from its parallel ones, if it has any."""
@@ -101,7 +115,7 @@ class Network:
     def _kind(self, word: str) -> Kind:
         if word in ("links", "nodes"):
             return Kind(word[:-1], word[:-1])
-        of_links = (name for *_, data in self.G.edges(data=True) for name in data if name != "weight")
+        of_links = (name for *_, data in self.G.edges(data=True) for name in data if name not in ("weight", "geometry"))
         of_nodes = (name for data in self.G.nodes.values() for name in data if name != "pos")
         columns = list(dict.fromkeys([*of_links, *of_nodes]))
         matches = [name for name in columns if name == word] or [
@@ -112,11 +126,29 @@ class Network:
         if not matches:
             choices = ", ".join(map(repr, ["links", "nodes", *columns]))
             raise ValueError(f"{self.path.name} has no column {word!r} for --fail; the choices are {choices}")
-        groups = nx_congest.failure_groups(self.G, matches[0])
+        groups = nx_congest.failure_groups(self.G, matches[0], separator=self._separator)
         if not groups:
             raise ValueError(f"the column {word!r} of {self.path.name} is empty, so --fail has nothing to fail")
         name = str(matches[0])
+        self._failing.add(name)
+        self._warn_of_siblings(name, groups)
         return Kind(f"{name} group" if name in ("link", "node") else name, groups)  # Kinds are told apart by name.
+
+    def _warn_of_siblings(self, name: str, groups: Mapping[Any, Any]) -> None:
+        """Warn if a column such as "srlg 2" puts more links into the groups of "srlg 1"."""
+        for other in self.G.graph["columns"]:
+            if other != name and _stem(other) == _stem(name) and _folded(other) not in self._ignored:
+                values = (value for *_, value in self.G.edges(data=other) if isinstance(value, str | int))
+                if (shared := next(filter(groups.__contains__, values), None)) is not None:
+                    warnings.warn(
+                        f"{other!r} has {shared!r} too, but only links with it as their {name!r} fail together; "
+                        f"list all groups of a link in one column, or pass ignore=[{other!r}]",
+                        stacklevel=2,
+                    )
+
+
+def _stem(column: str) -> str:
+    return re.sub(r"[\W_]*\d+$|[\W_]+[a-z]$", "", _folded(column))
 
 
 def _folded(name: Any) -> str:

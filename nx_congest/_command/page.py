@@ -95,10 +95,14 @@ def _data(findings: Findings, points: Any, detailed: set[int]) -> dict[str, Any]
             "name": printable(describe(failure)),
             "links": sorted({network.link_of[edge] for edge in edges}),
             "nodes": [node[label] for label in nodes],
+            "under": printable(study.under(failure.matrix)),
             "isSinglePoint": bool(failure.others_cut_off),
             "busiest": None if failure.link is None else arc[failure.link],
             "utilization": _short(failure.utilization) if study.has_utilization else None,
-            **{name: _short(getattr(failure, name)) for name in ("cut_off", "load", "overload", "added")},
+            **{
+                name: _short(getattr(failure, name))
+                for name in ("others_cut_off", "own_cut_off", "load", "overload", "added")
+            },
         }
         failures.append(entry)
     chosen = [failure for failure in findings.failures if id(failure) in detailed]
@@ -133,21 +137,22 @@ def _details(findings: Findings, failure: Failure, node: dict[Any, int]) -> dict
     """Return the arcs that gain traffic or are above the limit, and the largest demands that are cut off."""
     study = findings.study
     edges, nodes = study.network.members(failure.kind, failure.key)
-    question: dict[str, Any] = {"demands": study.demands, "failed_edges": edges, "failed_nodes": nodes}
-    after = nx_congest.link_loads(study.network.G, **question)
+    failed: dict[str, Any] = {"failed_edges": edges, "failed_nodes": nodes}
+    after = nx_congest.link_loads(study.network.G, demands=failure.matrix.demands, **failed)
     changed = []
     for at, load in enumerate(findings.loads):
-        new = after[load.arc]
+        old, new = load.normals[failure.matrix], after[load.arc]
         if study.exceeds(utilization := study.utilization(load.arc, new)):
-            changed.append((True, utilization, at, _short(new)))
-        elif new > load.normal * (1 + 1e-9):
-            changed.append((False, new - load.normal, at, _short(new)))
-    affected = nx_congest.affected_demands(study.network.G, **question) if failure.cut_off else {}
+            changed.append((True, utilization, at, _short(new), _short(old)))
+        elif new > old * (1 + 1e-9):
+            changed.append((False, new - old, at, _short(new), _short(old)))
+    demands = failure.cut_matrix.demands
+    affected = nx_congest.affected_demands(study.network.G, demands=demands, **failed) if failure.cut_off else {}
     lost = {pair: entry["amount"] for pair, entry in affected.items() if entry["after"] == math.inf}
     stranded = _stranded(nx.restricted_view(study.network.G, nodes, edges), lost) if lost else set()
     largest = heapq.nlargest(_MOST_DEMANDS, lost, key=lost.__getitem__)
     return {
-        "changes": [[at, load, is_over] for is_over, _, at, load in heapq.nlargest(_MOST_GAINS, changed)],
+        "changes": [[at, new, is_over, old] for is_over, _, at, new, old in heapq.nlargest(_MOST_GAINS, changed)],
         "changeCount": len(changed),
         "lost": [[node[source], node[target], _short(lost[source, target])] for source, target in largest],
         "lostCount": len(lost),

@@ -15,13 +15,16 @@ def inputs(findings: Findings) -> list[str]:
     """Say what was read and tried."""
     study = findings.study
     sentences = [study.network.describe()]
-    if study.demands is None or study.demands_path is None:
-        sentences.append(
-            "No demands were given, so each ordered pair of nodes counts as 1, and capacities are not used."
-        )
-    else:
-        total = number(sum(study.demands.values()))
-        sentences.append(f"{study.demands_path.name} has {counted(len(study.demands), 'demand')}, of {total} in all.")
+    for matrix in study.matrices:
+        if matrix.demands is None:
+            sentences.append(
+                "No demands were given, so each ordered pair of nodes counts as 1, and capacities are not used."
+            )
+        else:
+            total = number(sum(matrix.demands.values()))
+            sentences.append(f"{matrix.name} has {counted(len(matrix.demands), 'demand')}, of {total} in all.")
+    if len(study.matrices) > 1:
+        sentences.append("Each is tried by itself, and every figure is the worst over them.")
     tried = [
         f"{sum(failure.kind is kind for failure in findings.failures):,} by {kind.name}" for kind in study.network.kinds
     ]
@@ -45,19 +48,16 @@ def verdict(findings: Findings) -> list[tuple[str, str]]:
 
 
 def _amount(findings: Findings, amount: float) -> str:
-    return (
-        counted(int(amount), "pair") + " of nodes"
-        if findings.study.demands is None
-        else f"a demand of {number(amount)}"
-    )
+    return f"a demand of {number(amount)}" if findings.study.has_demands else counted(int(amount), "pair") + " of nodes"
 
 
 def _busiest(findings: Findings, failure: Failure) -> str:
     assert failure.link is not None
     arc = findings.study.network.arc_name(failure.link)
+    matrix = findings.study.under(failure.matrix)
     if findings.study.has_utilization:
-        return f"{arc} runs at {percent(failure.utilization)} of its capacity"
-    return f"the busiest link is {arc}, with a load of {number(failure.load)}"
+        return f"{arc} runs at {percent(failure.utilization)} of its capacity{matrix}"
+    return f"the busiest link is {arc}, with a load of {number(failure.load)}{matrix}"
 
 
 def _worst_failure(findings: Findings) -> str:
@@ -66,10 +66,13 @@ def _worst_failure(findings: Findings) -> str:
     worst, busiest = findings.failures[0], findings.by_pressure()[0]
     sentences = []
     if worst.others_cut_off:
-        sentences.append(f"Losing {describe(worst)} cuts off {_amount(findings, worst.cut_off)}.")
+        amount = _amount(findings, worst.cut_off) + findings.study.under(worst.cut_matrix)
+        sentences.append(f"Losing {describe(worst)} cuts off {amount}.")
+        if worst.own_cut_off:
+            sentences.append(f"Of that, {number(worst.own_cut_off)} starts or ends at what has failed.")
     if busiest.link is not None:
         sentences.append(f"If {describe(busiest)} fails, {_busiest(findings, busiest)}.")
-        if any(load.arc == busiest.link and busiest.load <= load.normal for load in findings.loads):
+        if any(load.arc == busiest.link and busiest.load <= load.normals[busiest.matrix] for load in findings.loads):
             sentences.append("That is no more than with nothing failed.")
     return " ".join(sentences) or "No failure cuts off others' demand, and none leaves any load."
 
@@ -87,12 +90,14 @@ def _single_points(findings: Findings) -> str:
 def _capacity(findings: Findings) -> str:
     study = findings.study
     if not study.has_utilization:
-        return f"Not checked, since there are no {'demands' if study.demands is None else 'capacities'}."
+        return f"Not checked, since there are no {'capacities' if study.has_demands else 'demands'}."
     limit = "its capacity" if study.limit == 1 else f"{100 * study.limit:g}% of its capacity"
     if not (short := findings.short_of_capacity()):
         highest = percent(max((load.utilization for load in findings.loads), default=0))
         return f"No link goes above {limit}. The highest utilization is {highest}."
-    names = [f"{study.network.arc_name(load.arc)} at {percent(load.utilization)}" for load in short]
+    names = [
+        f"{study.network.arc_name(load.arc)} at {percent(load.utilization)}{study.under(load.matrix)}" for load in short
+    ]
     verb = "needs" if len(short) == 1 else "need"
     reason = "" if study.limit == 1 else f" to stay within {100 * study.limit:g}%"
     text = f"{counted(len(short), 'link')} {verb} more capacity{reason}: {some_of(names)}."

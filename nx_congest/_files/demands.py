@@ -10,7 +10,7 @@ from .._graph.reading import is_missing
 from .file import counted, shown
 from .headings import rate_in
 from .listing import NamedDemands
-from .names import NodeFinder
+from .names import NodeFinder, ZoneFinder
 
 Pair = tuple[Any, Any]
 
@@ -18,7 +18,7 @@ Pair = tuple[Any, Any]
 def demands_between_nodes(named: NamedDemands, G: nx.Graph, both_ways: bool) -> dict[Pair, Any]:
     """Return the amounts by pair of G's nodes, with repeated pairs added up."""
     file = named.file
-    finder = NodeFinder(file, G)
+    finder = _finder_of(named, G)
     nodes: dict[Any, Any] = {}
     demands: dict[Pair, Any] = {}
     for source, target, amount, line in zip(named.sources, named.targets, named.amounts, named.lines, strict=True):
@@ -29,6 +29,10 @@ def demands_between_nodes(named: NamedDemands, G: nx.Graph, both_ways: bool) -> 
         pair = nodes[source], nodes[target]
         demands[pair] = demands.get(pair, 0) + amount
     finder.warn_of_spellings()
+    if len(demands) < len(named.lines):
+        _warn_of_sums(
+            named, [(nodes[source], nodes[target]) for source, target in zip(named.sources, named.targets, strict=True)]
+        )
     if not any(demands.values()):
         file.warn(None, "every demand is zero")
     if both_ways:
@@ -48,6 +52,35 @@ def demands_between_nodes(named: NamedDemands, G: nx.Graph, both_ways: bool) -> 
         example = f"such as that from {shown(source)} to {shown(target)}"
         file.warn(line, f"even with nothing failed, there is no route for {count}, {example}")
     return demands
+
+
+def _finder_of(named: NamedDemands, G: nx.Graph) -> NodeFinder:
+    """Demands between zones go to the nodes that GMNS gives those zones, or else to the nodes of the same names."""
+    zones = ZoneFinder(named.file, G)
+    if zones.nodes_of and named.by_zone:
+        return zones
+    if zones.nodes_of:
+        names = {*named.sources, *named.targets}
+        if all(map(zones.matches, names)) and any([*map(str, zones.matches(name))] != [str(name)] for name in names):
+            message = "the names are read as those of nodes, though other nodes have them as their 'zone_id'"
+            named.file.warn(None, f"{message}; if zones are meant, call the columns 'o_zone_id' and 'd_zone_id'")
+    return NodeFinder(named.file, G)
+
+
+def _warn_of_sums(named: NamedDemands, pairs: list[Pair]) -> None:
+    """Warn if the rows of one pair differ in another column, such as the hour."""
+    for column in named.others:
+        first_row: dict[Pair, int] = {}
+        for row, (pair, cell) in enumerate(zip(pairs, column.cells, strict=True)):
+            if cell and column.cells[first := first_row.setdefault(pair, row)] != cell:
+                rows = f"the rows from {shown(pair[0])} to {shown(pair[1])} are added up"
+                earlier = f"{shown(column.cells[first])} on line {column.lines[first]}"
+                values = f"{shown(column.name)} is {shown(cell)} here and {earlier}"
+                advice = (
+                    f"give each matrix a file of its own, or pass ignore=[{shown(column.name)}] if they flow at once"
+                )
+                named.file.warn(column.lines[row], f"{rows}, though {values}; {advice}")
+                return
 
 
 def without_a_route(G: nx.Graph, pairs: Iterable[Pair]) -> list[Pair]:

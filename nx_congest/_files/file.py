@@ -1,11 +1,15 @@
 """A file that is being read: its bytes and text, the limits on it, and the wording of errors about it."""
 
 import codecs
+import gzip
+import io
 import os
 import re
+import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
+from pathlib import PurePath
 from typing import Any
 
 from .._graph.weights import warn
@@ -48,7 +52,7 @@ class File:
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> "File":
-        """Read the file at a path. Refuse one that is empty or too large."""
+        """Read the file at a path, and unpack it if it is in gzip. Refuse one that is empty or too large."""
         name = os.fsdecode(path)
         with open(path, "rb") as stream:
             size = os.fstat(stream.fileno()).st_size
@@ -56,9 +60,29 @@ class File:
             file = cls(name, b"" if size > MAX_BYTES else stream.read(size or MAX_BYTES + 1))
         if max(size, len(file.data)) > MAX_BYTES:
             raise file.error(None, f"the file is larger than the limit of {MAX_BYTES:,} bytes")
+        if file.data.startswith(b"\x1f\x8b"):
+            file = cls(name, file._unpacked())
         if not file.data:
             raise file.error(None, "the file is empty")
         return file
+
+    def _unpacked(self) -> bytes:
+        unpacked = io.BytesIO()
+        try:
+            with gzip.GzipFile(fileobj=io.BytesIO(self.data)) as stream:
+                while unpacked.write(stream.read(1 << 22)):
+                    if unpacked.tell() > MAX_BYTES:
+                        raise self.error(
+                            None, f"once unpacked, the file is larger than the limit of {MAX_BYTES:,} bytes"
+                        )
+        except (OSError, EOFError, zlib.error) as error:
+            raise self.error(None, f"the gzip file is damaged or cut short: {error}") from None
+        return unpacked.getvalue()
+
+    @property
+    def ending(self) -> str:
+        """The ending of the name in lower case, such as "csv" for "Links.CSV.gz"."""
+        return PurePath(self.name.lower().removesuffix(".gz")).suffix.removeprefix(".")
 
     def error(self, line: int | None, message: str) -> ValueError:
         """Return the error for a fault at a line, or with None in the file as a whole."""
@@ -67,6 +91,12 @@ class File:
     def warn(self, line: int | None, message: str) -> None:
         """Warn of something at a line, or with None in the file as a whole."""
         warn(self._located(line, message))
+
+    def integer(self, line: int, text: str) -> int:
+        """Return the whole number that a text at a line must be."""
+        if not (text.isascii() and text.isdigit() and len(text) <= 18):
+            raise self.error(line, f"expected a whole number, not {shown(text)}")
+        return int(text)
 
     def check_nesting(self, line: int, depth: int) -> None:
         """Refuse brackets or elements that lie too deep within each other."""

@@ -2,41 +2,55 @@
 
 import os
 import re
-from pathlib import PurePath
+from collections.abc import Iterable
 from typing import Any
 
 import networkx as nx
 
 from .._graph import snapshot
 from .demands import demands_between_nodes
-from .file import File, listed
-from .formats import gml, graphml, node_link, repetita, sndlib, tables, tntp, xlsx
+from .file import File, listed, shown
+from .formats import dimacs, geojson, gml, graphml, node_link, repetita, sndlib, tables, tntp
 from .headings import Chosen
 from .network import graph_of
 
 _FORMATS: dict[str, Any] = {
     "csv": tables,
     "tsv": tables,
-    "xlsx": xlsx,
+    "xlsx": tables,
+    "gmns": tables,
+    "matrix": tables,
     "graphml": graphml,
     "gml": gml,
     "json": node_link,
     "sndlib": sndlib,
     "repetita": repetita,
     "tntp": tntp,
+    "dimacs": dimacs,
+    "geojson": geojson,
 }
-_ENDINGS = {name: name for name in _FORMATS} | {"graph": "repetita", "demands": "repetita", "xml": "graphml"}
+_ENDINGS = {name: name for name in _FORMATS} | {
+    "graph": "repetita",
+    "demands": "repetita",
+    "xml": "graphml",
+    "gr": "dimacs",
+}
 _SIGNS = {  # What the beginning of a file in each format has.
     "graphml": r"\A(?=<)[\s\S]*<(\w+:)?graphml\b",
     "sndlib": r"\A\?SNDlib|^NODES *\( *$|\A(?=<)[\s\S]*<(network|networkStructure)\b",
     "tntp": r"^<(NUMBER OF (ZONES|NODES|LINKS)|END OF METADATA)>",
     "repetita": r"\A(NODES|DEMANDS)( +\d+)?\s+label ",
     "gml": r"^ *+graph\s*+\[",
+    "dimacs": r"\A(?:c\b.*+\n\s*+)*+p[ \t]+(sp|edge|col|max|min|tw)[ \t]+\d",
+    "geojson": r'\A(?=\{)[\s\S]*?"type"\s*:\s*"Feature(Collection)?"(?![\s\S]*"nodes"\s*:)',
     "json": r'\A\{\s*"',
 }
+_SAVE_AS = "open it in a spreadsheet program, and save it as xlsx or CSV"
 _OTHER_FILES = {
-    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook; save it as xlsx or CSV, without a password",
-    b"\x1f\x8b": "compressed with gzip; unpack it first",
+    b"\xd0\xcf\x11\xe0": f"an old or encrypted Excel workbook; {_SAVE_AS}, without a password",
+    b"\x1f\x8b": "compressed with gzip twice; unpack it first",
+    b"BZh91AY": "compressed with bzip2; unpack it first",
+    b"%%MatrixMarket": "in the Matrix Market format, which is not read; save it as a list of links",
     b"\xfd7zXZ": "compressed with xz; unpack it first",
     b"%PDF-": "a PDF document, not a table or a graph",
     b"\x89PNG": "a picture, not a table or a graph",
@@ -52,21 +66,25 @@ def read_network(
     target: str | None = None,
     weight: str | None = None,
     capacity: str | None = None,
+    ignore: Iterable[str] = (),
 ) -> nx.Graph:
-    """Read a network from a table, or from a GraphML, GML, node-link JSON, SNDlib, REPETITA or TNTP file.
+    """Read a network from a table, a matrix, or GraphML, GML, JSON, GeoJSON, SNDlib, REPETITA, TNTP or DIMACS.
 
     Parameters
     ----------
     path : str or path
-        The file.
+        The file, which may be compressed with gzip.
     format : str, optional
-        One of "csv", "tsv", "xlsx", "graphml", "gml", "json", "sndlib", "repetita" and "tntp". By default
-        the contents tell, or else the file's ending.
+        One of "csv", "tsv", "xlsx", "gmns", "matrix", "graphml", "gml", "json", "geojson", "sndlib", "repetita",
+        "tntp" and "dimacs". By default the contents tell, or else the file's ending.
     directed : bool, optional
-        By default as the file says, and a table is undirected. True makes each row of a table one arc, and each
-        undirected edge two. False makes one edge of two opposite arcs.
+        By default as the file or its columns say, and a table is otherwise undirected. True makes each row of a
+        table one arc, and each two-way link two. False makes one edge of two opposite arcs.
     source, target, weight, capacity : str, optional
-        The columns or attributes that hold these. By default the usual names are recognised.
+        The columns or attributes that hold these. By default the usual names are recognised. ``weight`` may also
+        be "hops" or "great-circle km".
+    ignore : list of str, optional
+        Columns that do not matter. They get no role and no warning, and stay as attributes.
 
     Returns
     -------
@@ -74,6 +92,7 @@ def read_network(
         A multigraph only if it has parallel edges. Edges have ``weight``, ``capacity`` if the file has one, and the
         file's other columns. Nodes have ``pos`` and ``no_transit`` where known. ``G.graph["weight"]`` is the column
         that gave the weights. If there is none, it is "great-circle km" when all nodes have coordinates, or "hops".
+        ``G.graph["columns"]`` has the role of each column, or None for one that is not used.
 
     Raises
     ------
@@ -83,7 +102,12 @@ def read_network(
     Warns
     -----
     UserWarning
-        If weights or capacities are missing, spellings were merged, or the network is in several parts.
+        If something was guessed, merged or left out, if weights or capacities are missing, or if a column that is
+        not used speaks of direction, state or number.
+
+    See Also
+    --------
+    read_demands, failure_groups
 
     Examples
     --------
@@ -95,22 +119,28 @@ def read_network(
     >>> G.edges["Aston", "Brill"], G.graph["weight"]
     ({'weight': 40.5, 'Duct': 'north'}, 'Length (km)')
     """
-    chosen = Chosen(source, target, weight, capacity)
-    for role, name in chosen._asdict().items():
+    for role, name in {"source": source, "target": target, "weight": weight, "capacity": capacity}.items():
         if name is not None and not isinstance(name, str):
             raise TypeError(f"{role} must be the name of a column, not {name!r}")
     if directed not in (None, True, False):
         raise TypeError(f"directed must be True, False or None, not {directed!r}")
     if format is not None and str(format).lower() not in _FORMATS:
         raise ValueError(f"format must be one of {listed(_FORMATS)}, not {format!r}")
-    file = File.read(path)
+    directed = None if directed is None else bool(directed)
+    file = _read(path)
     format = _format_of(file) if format is None else format.lower()
+    chosen = Chosen(source, target, weight, capacity, directed, format, _names(ignore))
     listing = _FORMATS[format].network(file, chosen)
+    for role, name in (("source", source), ("target", target)):
+        if name is not None and role not in listing.roles.values():
+            file.warn(None, f"{role}={shown(name)} is not used, since this kind of file fixes where the ends stand")
     listing.graph["format"] = format
-    return graph_of(listing, directed)
+    return graph_of(listing, chosen)
 
 
-def read_demands(path: str | os.PathLike[str], G: Any, *, both_ways: bool = False) -> dict[tuple[Any, Any], Any]:
+def read_demands(
+    path: str | os.PathLike[str], G: Any, *, both_ways: bool = False, ignore: Iterable[str] = ()
+) -> dict[tuple[Any, Any], Any]:
     """Read the demands between a network's nodes from a table, or from an SNDlib, REPETITA, TNTP or TopoHub file.
 
     Parameters
@@ -122,6 +152,8 @@ def read_demands(path: str | os.PathLike[str], G: Any, *, both_ways: bool = Fals
         The network, or its :class:`~nx_congest.Snapshot`. Names are matched to its nodes as text.
     both_ways : bool, default False
         Also send each amount from its target to its source.
+    ignore : list of str, optional
+        Columns that do not matter.
 
     Returns
     -------
@@ -137,7 +169,12 @@ def read_demands(path: str | os.PathLike[str], G: Any, *, both_ways: bool = Fals
     Warns
     -----
     UserWarning
-        If some demands have no route even with nothing failed. They stay in the result.
+        If some demands have no route even with nothing failed. They stay in the result. Also if rows that are
+        added up differ in another column, such as the hour.
+
+    See Also
+    --------
+    read_network
 
     Examples
     --------
@@ -149,25 +186,45 @@ def read_demands(path: str | os.PathLike[str], G: Any, *, both_ways: bool = Fals
     {(0, 2): 6.5, (2, 0): 6.5}
     """
     graph = snapshot.graph_of(G)
-    file = File.read(path)
+    file = _read(path)
     format = _format_of(file)
     if not hasattr(_FORMATS[format], "demands"):
         raise file.error(None, f"the format {format!r} holds no demands")
-    return demands_between_nodes(_FORMATS[format].demands(file, graph), graph, both_ways)
+    named = _FORMATS[format].demands(file, graph, Chosen(format=format, ignore=_names(ignore)))
+    return demands_between_nodes(named, graph, both_ways)
+
+
+def _names(ignore: Any) -> tuple[str, ...]:
+    names = tuple(ignore) if isinstance(ignore, Iterable) and not isinstance(ignore, str) else (ignore,)
+    if ignore is not None and not all(isinstance(name, str) for name in names):
+        raise TypeError(f"ignore must be a list of the names of columns, not {ignore!r}")
+    return () if ignore is None else names
+
+
+def _read(path: str | os.PathLike[str]) -> File:
+    """Read a file, unless it is of a kind that no reader takes."""
+    file = File.read(path)
+    for start, what in _OTHER_FILES.items():
+        if file.data.startswith(start):
+            raise file.error(None, f"the file is {what}")
+    is_markup = file.beginning().startswith("<")
+    is_text = not re.search(r"[\0-\x08]", file.beginning()[:100]) or file.data.startswith(b"PK")
+    if (file.ending == "xls" and (is_markup or not is_text)) or (
+        is_markup and b"office:spreadsheet" in file.data[:2000]
+    ):
+        raise file.error(None, f"the file is an old Excel workbook; {_SAVE_AS}")
+    return file
 
 
 def _format_of(file: File) -> str:
     """Return the format that the contents show, or else the one that the ending names, or else "csv"."""
     if file.data.startswith(b"PK\x03\x04"):
         return "xlsx"
-    for start, what in _OTHER_FILES.items():
-        if file.data.startswith(start):
-            raise file.error(None, f"the file is {what}")
     beginning = file.beginning().replace("\r", "\n")
     for format, sign in _SIGNS.items():
         if re.search(sign, beginning, re.MULTILINE):
             return format
     if re.match(r"<(\?xml|!doctype html|html|gexf)", beginning, re.IGNORECASE) and "<!ENTITY" not in beginning:
         raise file.error(1, "the file is a web page, or XML that is neither GraphML nor SNDlib")
-    format = _ENDINGS.get(PurePath(file.name).suffix.lower().removeprefix("."), "csv")
+    format = _ENDINGS.get(file.ending, "csv")
     return "csv" if format == "xlsx" else format  # Some programs export text under that ending.

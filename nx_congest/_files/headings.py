@@ -9,46 +9,56 @@ from .names import closest, folded
 
 
 class Chosen(NamedTuple):
-    """The columns that the caller named. None leaves the choice to the reader."""
+    """What the caller has settled, by the arguments of ``read_network``. None leaves the choice to the reader."""
 
     source: str | None = None
     target: str | None = None
     weight: str | None = None
     capacity: str | None = None
+    directed: bool | None = None
+    format: str | None = None
+    ignore: tuple[str, ...] = ()
+
+    def heeded(self, headings: Iterable[str]) -> list[str]:
+        """Return the headings that are not to be ignored."""
+        ignored = set(map(folded, self.ignore))
+        return [heading for heading in headings if folded(heading) not in ignored]
 
 
-def _words_of(text: str) -> frozenset[str]:
-    return frozenset(text.split())
+def set_of(text: str) -> frozenset[str]:
+    """Return the words of a text as a set. An underscore stands for a space within one."""
+    return frozenset(word.replace("_", " ") for word in text.split())
 
 
 _RATES = "bps kbps mbps gbps tbps kbit mbit gbit tbit"
 _USUAL = {
-    "source": _words_of("source src from origin orig start tail init ingress head_end von quelle de origen"),
-    "target": _words_of("target tgt dst dest destination to end head term sink egress tail_end nach ziel vers destino"),
-    "weight": _words_of(
+    "source": set_of("source src from origin orig start tail init ingress head_end von quelle de origen"),
+    "target": set_of("target tgt dst dest destination to end head term sink egress tail_end nach ziel vers destino"),
+    "weight": set_of(
         "weight cost metric length len distance dist km kms kilometres kilometers miles metres meters latency delay "
         "rtt ms time minutes igp ospf länge laenge entfernung kosten longueur distancia"
     ),
-    "capacity": _words_of(f"capacity cap bandwidth bw kapazität kapazitaet capacité capacidad {_RATES}"),
-    "amount": _words_of(
+    "capacity": set_of(f"capacity cap bandwidth bw kapazität kapazitaet capacité capacidad {_RATES}"),
+    "amount": set_of(
         f"amount demand demands traffic volume flow trips load value bandwidth bw rate quantity menge bedarf {_RATES}"
     ),
 }
 # Words that may stand beside a usual name without changing what it means.
-_OF_A_NODE = _words_of("node site name id router city pop location station device vertex host zone point code label")
-_OF_A_NUMBER = _words_of(
+OF_A_NODE = set_of("node site name id router city pop location station device vertex host zone point code label")
+_OF_A_NUMBER = set_of(
     "link edge arc route fibre fiber cable span total max peak in m mi ft s sec min h us gb mb g per veh travel free "
     "flow routing te isis eur usd installed"
 )
 # Names that mean an end only beside their partner.
 _PAIRS = [("a", "b"), ("a", "z"), ("u", "v"), ("1", "2"), ("i", "j"), ("s", "t"), ("o", "d"), ("local", "remote")]
+_FAR_ENDS = set_of("neighbour neighbor peer remote")  # The partner of these may also be a bare "router".
 _AXES = {"lon": 0, "long": 0, "lng": 0, "longitude": 0, "lat": 1, "latitude": 1}
 _GLUED = re.compile(r"^(from|to|source|target|src|dst|node|site|link)(node|site|id|lat|lon|a|b|z|length|cost)$")
 
 
 def words(heading: str) -> list[str]:
     """Return the words of a heading, in lower case: "fromNode", "From node" and "FROM_NODE" have the same."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading[:200])
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=\bTo)(?=[A-Z])", " ", heading[:200])
     return re.findall(r"[^\W\d_]+|\d+", _GLUED.sub(r"\1 \2", folded(spaced)))
 
 
@@ -58,10 +68,10 @@ def _without_brackets(heading: str) -> str:
 
 def _end_word(own: Iterable[str]) -> str:
     """Return what tells one end from the other in a heading's words: "from" in "from node", and "a" in "A end"."""
-    telling = [word for word in own if word not in _OF_A_NODE]
+    telling = [word for word in own if word not in OF_A_NODE]
     if len(telling) == 2 and "end" in telling and not {"head", "tail"} & set(telling):
         telling.remove("end")
-    return "_".join(telling)
+    return " ".join(telling)
 
 
 def candidates(role: str, headings: Sequence[str]) -> list[str]:
@@ -72,7 +82,9 @@ def candidates(role: str, headings: Sequence[str]) -> list[str]:
         ends = list(map(_end_word, own_words))
         if not usual & set(ends):
             usual = frozenset(pair[role == "target"] for pair in _PAIRS if set(pair) <= set(ends))
-        return [heading for heading, end in zip(headings, ends, strict=True) if end in usual]
+        if not usual and _FAR_ENDS & set(ends):
+            usual = _FAR_ENDS if role == "target" else frozenset({"", "local"})
+        return [heading for heading, own, end in zip(headings, own_words, ends, strict=True) if own and end in usual]
     if role == "capacity" and any(rate_in(heading) for heading in headings if "speed" in words(heading)):
         usual |= {"speed"}
     allowed = usual | _OF_A_NUMBER
@@ -86,16 +98,64 @@ def named(name: str, headings: Sequence[str]) -> list[str]:
     return [name] if name in headings else [heading for heading in headings if folded(heading) == folded(name)]
 
 
-def choose(file: File, line: int | None, role: str, name: str | None, headings: Sequence[str]) -> str | None:
-    """Return the heading for a role: the one that the caller named, or else the only usual one, or None."""
-    found = candidates(role, headings) if name is None else named(name, headings)
+def choose(
+    file: File, line: int | None, role: str, name: str | None, headings: Sequence[str], advice: str = ""
+) -> str | None:
+    """Return the heading for a role: the one that the caller named, or else the best usual one, or None.
+
+    ``advice`` says how to settle a doubt, where no argument has the name of the role.
+    """
+    found = _exact_ones(role, candidates(role, headings)) if name is None else named(name, headings)
     if len(found) > 1:
-        advice = "keep one, or rename the others" if role == "amount" else f"choose one with {role}="
-        raise file.error(line, f"the {role} could be any of {listed(found)}; {advice}")
+        raise file.error(line, f"the {role} could be any of {listed(found)}; {advice or f'choose one with {role}='}")
     if name is not None and not found:
         others = f", only {listed(headings)}" if headings else ""
         raise file.error(line, f"there is no column {shown(name)} for the {role}{others}{closest(name, headings)}")
     return found[0] if found else None
+
+
+def _exact_ones(role: str, found: list[str]) -> list[str]:
+    """An exact name beats a near one: "weight" beats "km", and "cost" beats "link cost"."""
+    own = {heading: set(words(_without_brackets(heading))) for heading in found}
+    if exact := [heading for heading in found if own[heading] == {role}]:
+        return exact
+    if role == "amount":  # "Peak demand" may well be meant, and not "demand".
+        return found
+    return [heading for heading in found if not any(other < own[heading] for other in own.values())]
+
+
+def pairs_of_ends(headings: Sequence[str]) -> list[tuple[str, str]]:
+    """Return the usual pairs of a source and a target that name nodes alike, as "from id" and "to id" do.
+
+    Exact names leave no other pair. Ids come before names, and those before anything else.
+    """
+
+    def manner(heading: str) -> list[str]:
+        return [word for word in words(_without_brackets(heading)) if word in OF_A_NODE]
+
+    sources, targets = (candidates(role, headings)[:20] for role in ("source", "target"))
+    pairs = [(source, target) for source in sources for target in targets if manner(source) == manner(target)]
+    exact = [pair for pair in pairs if [*map(folded, pair)] == ["source", "target"]]
+    exact = exact or [pair for pair in pairs if not manner(pair[0])]
+    if exact:
+        return exact
+    things = {
+        tuple(word for word in manner(source) if word not in ("id", "name", "label", "code")) for source, _ in pairs
+    }
+    if len(things) > 1:  # Such as sites and routers, which make different networks.
+        return []
+    return sorted(pairs, key=lambda pair: ("id" not in manner(pair[0]), "name" not in manner(pair[0])))
+
+
+def are_headings(cells: Sequence[str]) -> bool:
+    """Say whether a row looks like the header of any table: of links, of demands or of nodes."""
+    if any(cell.lstrip()[:1].isdigit() for cell in cells):
+        return False
+    telling = _AXES.keys() | frozenset().union(*_USUAL.values())
+    of_nodes = OF_A_NODE | _USUAL["source"] | _USUAL["target"]
+    known = telling | of_nodes | _OF_A_NUMBER | _FAR_ENDS | {end for pair in _PAIRS for end in pair}
+    usual = [own for cell in cells[:50] if (own := set(words(_without_brackets(cell)))) and own <= known]
+    return len(usual) >= 2 and any(own & telling for own in usual) and any(own & of_nodes for own in usual)
 
 
 def coordinate_headings(headings: Sequence[str], end: str | None = None) -> tuple[str, str] | None:

@@ -3,25 +3,42 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import compress
 from typing import Any, Literal, NamedTuple
 
-from .file import File, counted, shown
-from .headings import Chosen, choose, coordinate_headings
-from .names import closest, made_unique, tidy
+from .file import File, shown
+from .names import closest
 from .numbers import Column
 
 Attributes = dict[str, Any]
+
+FORWARD, BACKWARD, BOTH = 1, 2, 3
+"""The ways in which a link can be used, as bits. Forward is from its source to its target."""
+
+
+@dataclass
+class Ways:
+    """What some ``columns`` say of directions. ``open`` has each link's ways, and ``back`` its measures going back.
+
+    With ``may_list_both``, a two-way link may have a row for each direction, as OSMnx gives it.
+    """
+
+    columns: list[str]
+    open: list[int]
+    back: dict[str, list[Any]] = field(default_factory=dict)
+    may_list_both: bool = False
 
 
 @dataclass
 class Listing:
     """The nodes and links of a file. ``tails``, ``heads``, ``data`` and ``lines`` have one entry for each link.
 
-    ``kind`` says what an entry is: an "arc" with a direction, an "edge" without, a table's "row", which may be
-    either, or a "link" of SNDlib, which is an edge unless all are listed both ways.
+    ``kind`` says what an entry is: an "arc" with a direction, an "edge" without, a "row" of which the file does not
+    say, or a "link" of SNDlib, which is an edge unless all are listed both ways.
     ``graph`` becomes ``G.graph``. It has "weight" and "capacity" once the links have those.
+    ``roles`` has the columns that are used, with what for.
     With ``has_closed_links``, an infinite weight marks a link that cannot be used, and is no error.
+    ``twins`` has the entries that were added as the way back of another, with that other.
     """
 
     file: File
@@ -32,7 +49,13 @@ class Listing:
     data: list[Attributes] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     graph: Attributes = field(default_factory=dict)
+    roles: dict[str, str] = field(default_factory=dict)
+    ways: Ways | None = None
+    twins: dict[int, int] = field(default_factory=dict)
     has_closed_links: bool = False
+    is_in_doubt: bool = False  # The file gives no reason to take an edge and its reverse for two links.
+    is_multigraph: bool = False  # The file says that it has parallel links.
+    may_be_a_drawing: bool = False  # Its places are taken for degrees, but need not be.
 
     def add_node(self, line: int, node: Any, data: Attributes) -> None:
         """Add a node that must be new."""
@@ -52,46 +75,10 @@ class Listing:
         self.data.append(data)
         self.lines.append(line)
 
-    def measure(self, chosen: Chosen, *, weight: str | None = "weight", capacity: str = "capacity") -> None:
-        """Turn two attributes of the links into their weights and capacities.
-
-        They are those that the caller chose, else the format's own, which the keywords name, else the usual ones.
-        ``weight=None`` says that the format has no weights.
-        """
-        if not self.data:
-            raise self.file.error(None, "the file has no links")
-        names = list(dict.fromkeys(chain.from_iterable(self.data)))
-        columns = {}
-        for role, name, own in (("weight", chosen.weight, weight), ("capacity", chosen.capacity, capacity)):
-            if name is None and own is None:
-                continue
-            if heading := choose(self.file, None, role, own if name is None and own in names else name, names):
-                columns[role] = Column(self.file, heading, [data.get(heading) for data in self.data], self.lines)
-        taken = {column.name for column in columns.values()}
-        self.data = [{free_name(name): data[name] for name in data if name not in taken} for data in self.data]
-        for role, column in columns.items():
-            for data, value in zip(self.data, self.values_for(role, column), strict=True):
-                if value is not None:
-                    data[role] = value
-
-    def values_for(self, role: str, column: Column) -> list[Any]:
-        """Return a column as each link's "weight" or "capacity", and note its name. A missing capacity is None."""
-        self.graph[role] = column.title()
-        if role == "weight":
-            weights = column.amounts(unlimited=self.has_closed_links)
-            if self.has_closed_links and (closed := weights.count(math.inf)):
-                message = f"{shown(column.name)} is infinite on {counted(closed, 'link')}, which no route will use"
-                self.file.warn(column.lines[weights.index(math.inf)], message)
-            return weights
-        values = column.amounts(optional=True, unlimited=True)
-        if lacking := values.count(None):
-            row = values.index(None)
-            value = f"is {shown(column.cells[row])}" if column.cells[row] else "has no value"
-            count = f"{lacking:,} of {counted(len(values), 'link')}"
-            self.file.warn(column.lines[row], f"{shown(column.name)} {value}; there is no capacity for {count}")
-        if lacking == len(values):
-            del self.graph[role]
-        return values
+    def keep(self, kept: list[bool]) -> None:
+        """Remove the links whose entry is False."""
+        self.tails, self.heads = list(compress(self.tails, kept)), list(compress(self.heads, kept))
+        self.data, self.lines = list(compress(self.data, kept)), list(compress(self.lines, kept))
 
     def place(self, nodes: Iterable[Any], longitudes: Column, latitudes: Column) -> None:
         """Give nodes their ``pos`` from columns of degrees. A node may come several times, or lack a value."""
@@ -123,6 +110,16 @@ class Listing:
             in_range = all(abs(x) <= 180 and abs(y) <= 90 for x, y in points.values())
             self.graph["geographic"] = may_be_degrees and in_range
 
+    def place_by_guess(self, places: dict[Any, Any]) -> None:
+        """As ``place_by_xy``, for pairs that may be degrees or a drawing's. Drawings lie round the origin."""
+        self.place_by_xy(places, may_be_degrees=True)
+        if self.graph.get("geographic"):
+            xs, ys = zip(*(data["pos"] for data in self.nodes.values() if "pos" in data), strict=True)
+            size, reach = max(max(xs) - min(xs), max(ys) - min(ys)), max(map(abs, xs + ys))
+            gap = max(min(xs), -max(xs), min(ys), -max(ys))
+            self.may_be_a_drawing = gap < size / 2 or all(value.is_integer() for value in xs + ys)
+            self.graph["geographic"] = reach > 1.5 and not (self.may_be_a_drawing and reach <= 20)
+
 
 def _with_points(cells: Sequence[Any]) -> list[Any]:
     """Degrees have no thousands, so a comma among them is a decimal mark."""
@@ -137,75 +134,6 @@ def _point(place: Any) -> tuple[float, float] | None:
     return (x, y) if math.isfinite(x) and math.isfinite(y) else None
 
 
-def free_name(name: str) -> str:
-    """Return the name for one of a link's other attributes. Three names mean something else to NetworkX or to us."""
-    return f"file_{name}" if name in ("weight", "capacity", "key") else name
-
-
-class Item(NamedTuple):
-    """A node or link of GraphML, GML or JSON: its line, and its attributes, with "id" or "source" and "target"."""
-
-    line: int
-    data: Attributes
-
-
-def listing_of_items(
-    file: File, nodes: list[Item], links: list[Item], graph: Attributes, directed: bool, chosen: Chosen
-) -> Listing:
-    """Return the listing of a format whose nodes have ids and attributes. Nodes are named by their labels."""
-    listing = Listing(file, "arc" if directed else "edge")
-    ours = ("weight", "capacity", "format", "geographic", "has_demands", "pos")
-    listing.graph = {name: value for name, value in graph.items() if name not in ours}
-    for line, data in nodes:
-        if data.get("id") is None:
-            raise file.error(line, "the node has no id")
-        listing.add_node(line, data["id"], dict(data))
-    for line, data in links:
-        ends = data.pop(chosen.source or "source", None), data.pop(chosen.target or "target", None)
-        listing.add_link(line, *ends, data)
-    is_zoo = any("LinkSpeedRaw" in data for data in listing.data)  # The Topology Zoo's capacity, in bit/s.
-    listing.measure(chosen, capacity="LinkSpeedRaw" if is_zoo else "capacity")
-    _place_items(listing, nodes)
-    names = names_by_id(nodes)
-    for line, data in nodes:
-        own = listing.nodes[data["id"]]
-        if isinstance(mark := own.get("no_transit"), str):  # Any text would count as true.
-            if mark.lower() not in ("true", "yes", "1", "false", "no", "0", ""):
-                raise file.error(line, f"'no_transit' is {shown(mark)}, which is neither true nor false")
-            own["no_transit"] = mark.lower() in ("true", "yes", "1")
-        for name in ("id", "label"):
-            if own.get(name) == names[data["id"]]:
-                del own[name]
-    listing.nodes = {names[identifier]: data for identifier, data in listing.nodes.items()}
-    listing.tails = [names[tail] for tail in listing.tails]
-    listing.heads = [names[head] for head in listing.heads]
-    return listing
-
-
-def names_by_id(nodes: list[Item]) -> dict[Any, Any]:
-    """Return each node's name: its "label", else its "name" if the id is only a serial number, else the id."""
-    labels = {}
-    for _, data in nodes:
-        is_serial = str(data["id"]).removeprefix("n").isdigit()
-        label = data.get("label", data.get("Label", data.get("name") if is_serial else None))
-        labels[data["id"]] = tidy(str(label)) if isinstance(label, str | int | float) else ""
-    has_labels = any(labels.values())
-    return made_unique({own: label or (str(own) if has_labels else own) for own, label in labels.items()})
-
-
-def _place_items(listing: Listing, nodes: list[Item]) -> None:
-    places = {node: data.pop("pos", None) for node, data in listing.nodes.items()}
-    if headings := coordinate_headings(list(dict.fromkeys(chain.from_iterable(listing.nodes.values())))):
-        lines = [line for line, _ in nodes]
-        columns = (Column(listing.file, name, [data.get(name) for _, data in nodes], lines) for name in headings)
-        listing.place(listing.nodes, *columns)
-    elif any(places.values()):
-        listing.place_by_xy(places, may_be_degrees=True)
-    else:  # An editor's x and y are pixels. OSMnx says that its own are degrees.
-        places = {node: (data.get("x"), data.get("y")) for node, data in listing.nodes.items()}
-        listing.place_by_xy(places, may_be_degrees="4326" in str(listing.graph.get("crs")))
-
-
 class NamedDemands(NamedTuple):
     """The demands of a file, by its own names for nodes, with one entry for each in every list."""
 
@@ -215,6 +143,8 @@ class NamedDemands(NamedTuple):
     amounts: Sequence[Any]
     lines: Sequence[int]
     title: str = ""  # The heading of the amounts, which may name their unit.
+    others: Sequence[Column] = ()  # The columns that have no role.
+    by_zone: bool = False  # The names are those of zones.
 
     @classmethod
     def of(cls, file: File, entries: list[tuple[int, Any, Any, Any]]) -> "NamedDemands":

@@ -15,7 +15,10 @@ from .file import File, listed, shown
 from .numbers import Column
 
 _INVISIBLE = dict.fromkeys(map(ord, "\0\u00ad\u200b\u200e\u200f\u2060\ufeff"))
-_SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"}
+SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"}
+NOT_A_NUMBER = {"nan", "NaN", "<NA>", "NaT"}  # What pandas writes for an empty cell.
+_NO_NAMES = {*SPREADSHEET_ERRORS, *NOT_A_NUMBER, "NULL", "null", "\\N", "N/A", "n/a", "undefined", "-", "–", "—", "?"}
+_PERHAPS_NO_NAMES = {"NA", "None", "none", "NAN", "Null", "TBD", "tbd", "TBC", "unknown", "Unknown", "UNKNOWN"}
 
 
 def tidy(name: str) -> str:
@@ -33,10 +36,10 @@ def folded(name: str) -> str:
 
 
 def _stem(name: str) -> str:
-    """Return a folded name without what a spreadsheet or a slip adds: zeros round a number, or a final stop."""
+    """Return a folded name without what a spreadsheet or a slip adds: zeros round a number, a final stop, or a #."""
     if name[:1].isdigit() and (number := re.fullmatch(r"(\d+)(?:\.0+)?", name)):
         return number[1].lstrip("0") or "0"
-    return name.rstrip(".,;:").strip("\"'")
+    return name.rstrip(".,;:").strip("\"'").lstrip("#")
 
 
 def closest(name: Any, names: Iterable[Any]) -> str:
@@ -64,8 +67,15 @@ def nodes_of_cells(sources: Column, targets: Column) -> dict[str, str]:
     spellings: dict[str, list[str]] = {}
     for cell in counts:
         spellings.setdefault(folded(cell), []).append(cell)
-    if nameless := spellings.get("") or sorted(_SPREADSHEET_ERRORS & counts.keys()):
+    if nameless := spellings.get("") or sorted(_NO_NAMES & counts.keys()):
         raise file.error(first_line(nameless[0]), f"{shown(nameless[0])} is not the name of a node")
+    for cell in sorted(_PERHAPS_NO_NAMES & counts.keys()):
+        others = counts.keys() - _PERHAPS_NO_NAMES
+        if others and all(re.fullmatch(r"\d+(\.0)?", name) for name in others):
+            raise file.error(first_line(cell), f"{shown(cell)} is not the name of a node, since all others are numbers")
+        is_a_code = cell in ("NA", "NAN") and any(name.isupper() or len(name) <= 3 for name in others)
+        if not is_a_code:  # Those are Namibia, and an airport.
+            file.warn(first_line(cell), f"{shown(cell)} is read as a node; if it stands for no value, fill it in")
 
     def merit(cell: str) -> tuple[int, bool, bool]:
         return counts[cell], unicodedata.is_normalized("NFKC", cell), not (cell.isupper() or cell.islower())
@@ -145,3 +155,31 @@ class NodeFinder:
             more = f", and {len(self.respelled) - 5:,} more" if len(self.respelled) > 5 else ""
             _, (_, line) = first[0]
             self.file.warn(line, f"names are read as the network spells them: {pairs}{more}")
+
+
+class ZoneFinder(NodeFinder):
+    """Finds the nodes of ``G`` by their attribute "zone_id". A zone that has a centroid means that node."""
+
+    @cached_property
+    def nodes_of(self) -> dict[str, list[Any]]:
+        """The nodes of each zone."""
+        zones: dict[str, list[Any]] = {}
+        for node, zone in self.G.nodes(data="zone_id"):
+            if zone is not None:
+                zones.setdefault(_stem(folded(str(zone))), []).append(node)
+        return zones
+
+    def matches(self, name: Any) -> list[Any]:
+        """Return the nodes that may stand for a zone."""
+        nodes = self.nodes_of.get(_stem(folded(str(name))), [])
+        return [node for node in nodes if self.G.nodes[node].get("no_transit")] or nodes
+
+    def find(self, name: Any, line: int) -> Any:
+        """Return the one node of a zone."""
+        nodes = self.matches(name)
+        if not nodes:
+            raise self.file.error(line, f"no node of the network has the 'zone_id' {shown(name)}")
+        if len(nodes) > 1:
+            advice = "keep its 'zone_id' on one, or give one the 'node_type' 'centroid'"
+            raise self.file.error(line, f"the zone {shown(name)} has the nodes {listed(nodes)}; {advice}")
+        return nodes[0]

@@ -52,13 +52,14 @@ class Column:
     separator: str = ""
     others: Sequence[Sequence[str]] = ()
     floats: Set[str] = frozenset()
+    unit: str = ""  # What a row of units says.
 
     def error(self, row: int, fault: str) -> ValueError:
         """Return the error for the cell at an index. ``fault`` goes on from its value."""
         return self.file.error(self.lines[row], f"{shown(self.name)} is {shown(self.cells[row])}, {fault}")
 
-    def amounts(self, *, optional: bool = False, unlimited: bool = False) -> list[Any]:
-        """Return numbers that are not negative. ``optional`` allows None, and ``unlimited`` allows infinity."""
+    def amounts(self, *, optional: bool = False, unlimited: bool = False, signed: bool = False) -> list[Any]:
+        """Return numbers. ``optional`` allows None, ``unlimited`` allows infinity, and ``signed`` negative ones."""
         values = self.numbers()
         for row, value in enumerate(values):
             if value is None:
@@ -66,7 +67,7 @@ class Column:
                     raise self.file.error(self.lines[row], f"{shown(self.name)} is empty, but needs a number")
                 if not optional:
                     raise self.error(row, "which is not a number")
-            elif value < 0:
+            elif value < 0 and not signed:
                 raise self.error(row, "which is negative")
             elif value == math.inf and not unlimited:
                 raise self.error(row, "which is not finite")
@@ -90,7 +91,7 @@ class Column:
         """Return the unit that is written after the first number, or empty text."""
         first = next((cell for cell in self.cells if isinstance(cell, str) and cell[:1].isdigit()), "")
         match = _WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", first))
-        return match[2] if match else ""
+        return match[2] if match else self.unit
 
     def title(self) -> str:
         """Return the name, with the cells' unit unless the name has it."""
@@ -185,12 +186,24 @@ def _proofs(cells_and_texts: Iterable[tuple[str, str]]) -> dict[str, str]:
     return proofs
 
 
-def as_attributes(cells: Sequence[str], separator: str) -> dict[str, Any]:
-    """Return the value of each cell in a column of unknown meaning: numbers if nothing is lost by that, else text."""
+def is_number(text: str) -> bool:
+    """Say whether a text is a number, with either decimal mark, and perhaps with a unit."""
+    match = _WITH_UNIT.fullmatch(text := text.strip())
+    return bool(_possible_marks(match[1] if match else text))
+
+
+def as_attributes(cells: Sequence[str], separator: str, *, names_groups: bool) -> dict[str, Any]:
+    """Return the value of each cell in a column of unknown meaning: numbers if nothing is lost by that, else text.
+
+    In a column that ``names_groups``, 10,20 is a list. So it is elsewhere if 20 is also a value.
+    """
     texts = set(cells) - {""}
     for mark in ".," if separator != ";" else ",.":
         plain = re.compile(rf"-?(?:0|[1-9]\d{{0,17}})(?:[{mark}]\d+)?(?:[eE][+-]\d\d?)?", re.ASCII)
         if all(map(plain.fullmatch, texts)) and (mark == "." or separator != ","):
+            decimals = {text.partition(",")[2] for text in texts if "," in text}
+            if decimals and (names_groups or any(len(digits) > 1 for digits in decimals & texts)):
+                break
             values = {
                 text: int(text) if text.lstrip("-").isdigit() else float(text.replace(",", ".")) for text in texts
             }

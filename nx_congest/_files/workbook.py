@@ -1,4 +1,4 @@
-"""Find the tables in an Excel workbook, with openpyxl."""
+"""Read the sheets of an Excel workbook, with openpyxl."""
 
 import datetime
 import io
@@ -13,54 +13,71 @@ from typing import Any
 
 from . import xml
 from .file import MAX_BYTES, File, shown
-from .names import tidy
-from .table import MAX_CELLS, IsHeader, Row, Table, table_of
+from .sheets import Sheet, filled_cells
+from .table import MAX_CELLS
 
 MAX_ROWS = 1_048_576  # Excel's own limit.
 MAX_PACKING = 200  # Real workbooks unpack to about ten times their size.
 
+_STRICT_NAMES = {  # Strict OOXML has the same elements under other namespaces, which openpyxl does not know.
+    b"http://purl.oclc.org/ooxml/spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+    b"http://purl.oclc.org/ooxml/officeDocument/": b"http://schemas.openxmlformats.org/officeDocument/2006/",
+}
+_OTHER_ARCHIVES = {"xl/workbook.bin": "a binary Excel workbook", "content.xml": "an OpenDocument file"}
+
 
 @dataclass
-class Sheet:
-    """A visible sheet's rows that are not empty. ``faults`` is as in a ``Table``, by line and index of the column."""
+class _Archive:
+    """The parts of a workbook, for what openpyxl does not tell when it reads row by row."""
 
-    title: str
-    file: File
-    rows: list[Row] = field(default_factory=list)
-    faults: dict[tuple[int, int], str] = field(default_factory=dict)
-    floats: set[str] = field(default_factory=set)
+    parts: dict[str, bytes] = field(default_factory=dict)
 
-    def table(self, is_header: IsHeader) -> Table | None:
-        """Return the table below the first row that ``is_header`` accepts, or None."""
-        width = max((len(cells) for _, cells in self.rows), default=0)
-        rows = ((line, cells + [""] * (width - len(cells))) for line, cells in self.rows)
-        table = table_of(self.file, rows, is_header)
-        if table is not None:
-            table.floats = self.floats
-            header = next(cells for line, cells in self.rows if line == table.header_line)
-            for (line, at), fault in self.faults.items():
-                heading = tidy(header[at]) if at < len(header) else ""
-                table.faults[line, heading or f"column {at + 1}"] = fault
-        return table
+    def has(self, pattern: bytes, name: str = "") -> bool:
+        """Say whether a pattern occurs in a part that has this in its name."""
+        return any(re.search(pattern, data) for own, data in self.parts.items() if name in own)
+
+    def merged_cells(self, title: str) -> list[str]:
+        """Return the ranges in a sheet, such as "D2:D3"."""
+        if not self.has(b"mergeCell"):
+            return []
+        book = next(name for name in self.parts if name.endswith("workbook.xml"))
+        index = next(name for name in self.parts if name.endswith("workbook.xml.rels"))
+        sheets, relations = (xml.parse(File(name, self.parts[name])) for name in (book, index))
+        own = next(sheet.attributes for sheet in sheets.within("sheet") if sheet.attributes["name"] == title)
+        relation = next(value for name, value in own.items() if name.endswith(":id"))
+        target = next(each.attributes["Target"] for each in relations.children if each.attributes["Id"] == relation)
+        data = next(data for name, data in self.parts.items() if f"/{name}".endswith(target))
+        return [found.decode() for found in re.findall(rb"mergeCell\s+ref=[\"']([A-Z]+\d+:[A-Z]+\d+)", data)]
+
+    def made_transitional(self) -> bytes:
+        """Return a workbook in Strict OOXML as an ordinary one."""
+        with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+            for name, data in self.parts.items():
+                for strict, usual in _STRICT_NAMES.items():
+                    data = data.replace(strict, usual)
+                archive.writestr(name, data)
+        return stream.getvalue()
 
 
 def sheets_of(file: File) -> list[Sheet]:
-    """Return the visible sheets of a workbook. A formula gives the value that was saved with it."""
+    """Return the sheets of a workbook. A formula gives the value that was saved with it."""
     try:
         import openpyxl
     except ImportError:
         raise ImportError("reading a workbook needs openpyxl: pip install openpyxl") from None
 
-    has_formulas = _check_archive(file)
+    archive = _checked_archive(file)
+    data = archive.made_transitional() if archive.has(rb"purl\.oclc\.org/ooxml", "workbook.xml") else file.data
+    has_formulas = archive.has(rb"[<:]f[ >]")
+    if has_formulas and all(archive.has(sign, "workbook.xml") for sign in (b'calcMode="manual"', b'calcOnSave="(0|f)')):
+        file.warn(None, "the workbook was saved without calculating, so the values of its formulas may be out of date")
 
     def opened(data_only: bool) -> Any:
-        return closing(openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=data_only))
+        return closing(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only))
 
     with _blaming(file), opened(True) as values, opened(not has_formulas) as formulas:
         return [
-            _read_sheet(file, own, formulas[own.title] if has_formulas else None)
-            for own in values.worksheets
-            if own.sheet_state == "visible"
+            _read_sheet(file, archive, own, formulas[own.title] if has_formulas else None) for own in values.worksheets
         ]
 
 
@@ -79,30 +96,44 @@ def _blaming(file: File) -> Iterator[None]:
         raise file.error(None, f"this is no xlsx workbook, or a damaged one: {shown(str(error))}") from None
 
 
-def _check_archive(file: File) -> bool:
-    """Refuse a zip bomb, and XML with entities or deep nesting. Say whether there may be formulas."""
-    has_formulas = False
-    with _blaming(file), zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-        size = sum(member.file_size for member in archive.infolist())
+def _checked_archive(file: File) -> _Archive:
+    """Refuse a zip bomb, and XML with entities or deep nesting."""
+    archive = _Archive()
+    with _blaming(file), zipfile.ZipFile(io.BytesIO(file.data)) as packed:
+        size = sum(member.file_size for member in packed.infolist())
         limit = min(MAX_BYTES, 10_000_000 + MAX_PACKING * len(file.data))
         if size > limit:
             raise file.error(None, f"the workbook unpacks to {size:,} bytes, which passes the limit of {limit:,}")
-        for member in archive.infolist():
-            with archive.open(member) as stream:
+        for name in _OTHER_ARCHIVES.keys() & packed.namelist():
+            raise file.error(None, f"the file is {_OTHER_ARCHIVES[name]}; save it as .xlsx or CSV")
+        if "[Content_Types].xml" not in packed.namelist():
+            raise file.error(None, "the file is a zip archive, but no workbook; unpack it first")
+        for member in packed.infolist():
+            with packed.open(member) as stream:
                 part = File(f"{file.name}, part {shown(member.filename)}", stream.read(member.file_size))
             if part.beginning().startswith("<") and not member.filename.endswith(".vml"):
                 xml.check(part)
-                has_formulas = has_formulas or bool(re.search(rb"[<:]f[ >]", part.data))
-    return has_formulas
+                archive.parts[member.filename] = part.data
+    return archive
 
 
-def _read_sheet(file: File, values: Any, formulas: Any) -> Sheet:
+def _read_sheet(file: File, archive: _Archive, values: Any, formulas: Any) -> Sheet:
     """Read one of openpyxl's sheets. ``formulas`` is the same sheet with formulas for values, or None."""
-    sheet = Sheet(values.title, File(f"{file.name}, sheet {shown(values.title)}", file.data))
+    rows: dict[int, list[str]] = {}
+
+    def padded_rows() -> Iterator[tuple[int, list[str]]]:
+        width = max(map(len, rows.values()), default=0)
+        return ((line, cells + [""] * (width - len(cells))) for line, cells in rows.items())
+
+    own_file = File(f"{file.name}, sheet {shown(values.title)}", file.data)
+    sheet = Sheet(values.title, own_file, padded_rows, is_hidden=values.sheet_state != "visible")
+    # Libraries that cannot calculate save 0 with each formula, and ask the next program to calculate them all.
+    zero_is_no_value = archive.has(rb'fullCalcOnLoad="(1|t)|calcCompleted="(0|f)', "workbook.xml")
+    has_strikes = archive.has(rb"[<:]strike\b", "styles")
     values.reset_dimensions()  # Some programs state too few rows, and openpyxl would stop there.
     if formulas is not None:
         formulas.reset_dimensions()
-    written = repeat(()) if formulas is None else formulas.iter_rows(values_only=True)
+    written = repeat(()) if formulas is None else formulas.iter_rows()
     room = min(MAX_CELLS, 1_000_000 + 200 * len(file.data))
     for line, (row, as_written) in enumerate(zip(values.iter_rows(), written, strict=False), 1):
         room -= len(row)
@@ -110,20 +141,47 @@ def _read_sheet(file: File, values: Any, formulas: Any) -> Sheet:
             raise sheet.file.error(line, "the sheet passes the limit on rows or cells")
         cells = [_text(cell.value) for cell in row]
         for at, cell in enumerate(row):
+            # A formula whose saved value is empty text has the type "str".
+            has_no_value = (cell.value is None and cell.data_type != "str") or (zero_is_no_value and cells[at] == "0")
             if isinstance(cell.value, float) and "." in cells[at]:
                 sheet.floats.add(cells[at])
             elif isinstance(cell.value, datetime.date | datetime.time | datetime.timedelta):
                 sheet.faults[line, at] = f"the date or time {cells[at]}; format the cell as text or as a number"
-            # A formula whose saved value is empty text has the type "str".
-            elif cell.value is None and as_written and as_written[at] is not None and cell.data_type != "str":
-                cells[at] = str(as_written[at])
-                advice = "open the workbook in a spreadsheet program, and save it"
-                sheet.faults[line, at] = f"the formula {shown(cells[at])}, which has no saved value; {advice}"
+            elif has_no_value and as_written and as_written[at].data_type == "f":
+                cells[at] = str(getattr(as_written[at].value, "text", as_written[at].value))
+                fault = f"the formula {shown(cells[at])}, which has no saved value in cell {cell.coordinate}"
+                sheet.faults[line, at] = f"{fault}; calculate the workbook in a spreadsheet program, and save it"
+            if has_strikes and cells[at] and cell.font.strike:
+                sheet.struck.add(line)
         while cells and not cells[-1].strip():
             cells.pop()
         if cells:
-            sheet.rows.append((line, cells))
+            rows[line] = cells
+    _fill_merged_cells(sheet, rows, archive.merged_cells(values.title), room)
     return sheet
+
+
+def _fill_merged_cells(sheet: Sheet, rows: dict[int, list[str]], ranges: list[str], room: int) -> None:
+    """Let a merged cell hold for each of its rows that has anything else, and among data for its columns too."""
+    from openpyxl.utils import range_boundaries
+
+    for left, top, right, bottom in map(range_boundaries, ranges):
+        first = rows.get(top, [])
+        if len(first) < left:
+            continue
+        is_data = len(filled_cells(first)) > 1 and top > next(iter(rows)) and any(cell[:1].isdigit() for cell in first)
+        right = right if is_data else left
+        if (room := room - (bottom - top + 1) * right) < 0:
+            raise sheet.file.error(top, "with its merged cells, the sheet passes the limit on cells")
+        fault = sheet.faults.get((top, left - 1))
+        for line in filter(rows.__contains__, range(top, bottom + 1)):
+            rows[line] += [""] * (right - len(rows[line]))
+            for at in range(left - 1, right):
+                rows[line][at] = first[left - 1]
+                if line > top:
+                    sheet.copies.add((line, at))
+                if fault:
+                    sheet.faults[line, at] = fault
 
 
 def _text(value: Any) -> str:

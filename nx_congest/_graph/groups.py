@@ -1,16 +1,18 @@
 """Groups of edges and nodes that fail together, as users write them."""
 
-from collections.abc import Hashable, Iterable, Mapping, Set
+from collections.abc import Collection, Hashable, Iterable, Mapping, Set
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from . import lists_in_text
 from .reading import closest_name, is_missing
 from .snapshot import graph_of
 from .weights import warn
 
 
-def failure_groups(G: Any, attribute: Hashable) -> dict[Any, dict[str, list[Any]]]:
+def failure_groups(G: Any, attribute: Hashable, *, separator: str | None = None) -> dict[Any, dict[str, list[Any]]]:
     """Group the edges and nodes that have the same value of an attribute, so that they fail together.
 
     Parameters
@@ -20,12 +22,20 @@ def failure_groups(G: Any, attribute: Hashable) -> dict[Any, dict[str, list[Any]
     attribute : str
         An attribute of edges, of nodes or of both, such as the duct that a fibre lies in. A list
         or set puts its owner in several groups. ``None``, NaN and empty text put it in none.
+    separator : str, optional
+        What stands between the groups in a text that lists several, such as ``"north;bridge"``. ``"auto"``
+        splits only where the other values show a list, and warns if it does or is in doubt. None splits
+        nothing, and warns in the same cases. Empty text splits nothing, and does not warn.
 
     Returns
     -------
     dict
         ``{value: {"edges": [...], "nodes": [...]}}``, ready to be passed as ``failure=``. In a
         multigraph, edges have their keys. If nothing has the attribute, a warning names the closest.
+
+    See Also
+    --------
+    read_network, replacement_paths, failure_impact, failure_loads
 
     Examples
     --------
@@ -38,6 +48,8 @@ def failure_groups(G: Any, attribute: Hashable) -> dict[Any, dict[str, list[Any]
     """
     if not isinstance(attribute, Hashable):
         raise TypeError(f"attribute must be the name of one attribute, not {attribute!r}")
+    if not isinstance(separator, str | None):
+        raise TypeError(f"separator must be text, 'auto' or None, not {separator!r}")
     graph = graph_of(G)
     edges = graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True)
     owners = [("edges", tuple(edge), data) for *edge, data in edges]
@@ -45,11 +57,49 @@ def failure_groups(G: Any, attribute: Hashable) -> dict[Any, dict[str, list[Any]
     if owners and not any(attribute in data for *_, data in owners):
         hint = closest_name(attribute, (data for *_, data in owners))
         warn(f"no edge or node has the attribute {attribute!r}, so there are no groups{hint}")
+    named = [
+        _names_in(data.get(attribute), f"the {attribute!r} of {part[:-1]} {owner!r}") for part, owner, data in owners
+    ]
+    groups_in = _groups_by_value(dict.fromkeys(chain.from_iterable(named)), attribute, separator)
     groups: dict[Any, dict[str, list[Any]]] = {}
-    for part, owner, data in owners:
-        for name in _names_in(data.get(attribute), f"the {attribute!r} of {part[:-1]} {owner!r}"):
+    for (part, owner, _), values in zip(owners, named, strict=True):
+        for name in dict.fromkeys(chain.from_iterable(map(groups_in.__getitem__, values))):
             groups.setdefault(name, {"edges": [], "nodes": []})[part].append(owner)
+    if separator != "":
+        _warn_of_spellings(groups, attribute)
     return groups
+
+
+def _groups_by_value(values: Collection[Any], attribute: Hashable, separator: str | None) -> dict[Any, list[Any]]:
+    """Return the groups that each distinct value names."""
+    separators: Collection[str] = [separator] if separator else []
+    if separator in (None, "auto"):
+        reading = lists_in_text.reading_of(values)
+        separators = reading.separators if separator else ""
+        sign = (reading.separators or reading.doubtful)[:1]
+        subject = f"the {attribute!r} {reading.example!r}"
+        advice = f"settle it with separator={sign!r} or separator=''"
+        if separators:
+            groups = ", ".join(map(repr, lists_in_text.split(reading.example, separators)))
+            warn(f"{subject} is read as the groups {groups}; {advice}")
+        elif sign:
+            warn(f"{subject} is read as one group, but may list several; {advice}")
+    # The part "20" of a list means the same group as the number 20.
+    numbers = {str(value).removesuffix(".0"): value for value in values if isinstance(value, int | float)}
+    return {
+        value: [numbers.get(name, name) for name in lists_in_text.split(value, separators)]
+        if (separators and isinstance(value, str)) or (separator == "," and lists_in_text.is_fraction(value))
+        else [value]
+        for value in values
+    }
+
+
+def _warn_of_spellings(names: Iterable[Any], attribute: Hashable) -> None:
+    spelled: dict[str, Any] = {}
+    for name in names:
+        if (first := spelled.setdefault(" ".join(str(name).casefold().split()), name)) is not name:
+            warn(f"the {attribute!r} {first!r} and {name!r} look alike, but are two groups that fail apart")
+            return
 
 
 def _names_in(value: Any, subject: str) -> list[Any]:

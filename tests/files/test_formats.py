@@ -97,6 +97,13 @@ SAMPLES = {
     "trips.tntp": TNTP_TRIPS,
     "links.csv": TABLE,
     "list.csv": "from,to,amount\na,b,1\n1,2,3.5\n",
+    "bare.txt": "1 2 3\n2 a 4\n",
+    "link.csv": "link_id,from_node_id,to_node_id,directed,length,lanes,capacity\n1,1,2,true,1,3,18\n2,2,a,0,1,1,9\n",
+    "ways.csv": "source,target,cost,reverse_cost,oneway\na,b,1,-1,yes\nb,1,2,3,no\n",
+    "net.gr": "c x\np sp 2 2\na 1 2 3\na 2 1 4\n",
+    "net.geojson": '{"type": "FeatureCollection", "features": [{"type": "Feature", "properties": {"dir": 1}, '
+    '"geometry": {"type": "MultiLineString", "coordinates": [[[0, 1], [2, 3]], [[2, 3], [4, 5]]]}}, '
+    '{"properties": {"name": "a"}, "geometry": {"type": "Point", "coordinates": [0, 1]}}]}',
     "square.csv": ",a,b\na,0,1\nb,2,0\n",
 }
 
@@ -126,6 +133,28 @@ def test_sndlib(save, text):
     assert G.edges["a", "b"]["weight"] == pytest.approx(111.195, abs=0.001)
     assert G.graph["has_demands"]
     assert read_demands(path, G) == {("a", "b"): 195}
+
+
+def test_sndlib_counts_demands_in_routing_units(save):
+    native = SNDLIB.replace(") 1 195.00", ") 155 2").replace("a ( 0.0 0.0 )", "a ( 0.0 0.0 ) () ()")
+    for text in (native, SNDLIB_XML.replace("<demandValue>195", "<routingUnit>155</routingUnit><demandValue>2")):
+        path = save(text, "net")
+        assert read_demands(path, read_network(path)) == {("a", "b"): 310}
+    with pytest.warns(UserWarning, match="line 14: 'max_path_length' is '3'"):
+        read_demands(save(SNDLIB.replace("UNLIMITED", "3")), nx.path_graph("ab"))
+
+
+@pytest.mark.parametrize("times", [["1.500"], ["\t2"], ["1.500", "\t2"]])
+def test_tntp_may_lack_times(save, times):
+    text = TNTP
+    for time in times:
+        text = text.replace(f"{time}\t0.15", "\t" * time.count("\t") + "\t0.15")
+    with pytest.raises(ValueError, match="'free_flow_time' is empty.*weight='length'"):
+        read_network(save(text))
+    assert [(data["weight"], data["b"]) for *_, data in read_network(save(text), weight="length").edges(data=True)] == [
+        (50, 0.15),
+        (60, 0.15),
+    ]
 
 
 def test_repetita(save):

@@ -1,4 +1,4 @@
-import datetime
+import gzip
 import re
 
 import networkx as nx
@@ -29,6 +29,11 @@ FORMS = {
     "quotes and spaces": re.sub(r"[^,\n]+", r' "\g<0>" ', CLEAN),
     "trailing commas": CLEAN.replace("\n", ",,\n"),
     "row of units": CLEAN.replace("duct\n", "duct\n,,km,Mbps,\n"),
+    "row of types": CLEAN.replace("duct\n", "duct\nstring,string,float64,int,text\n"),
+    "empty twin": CLEAN.replace("duct\n", "duct,km\n"),
+    "demands below": "LINKS\n" + CLEAN + "\nDEMANDS\nsource,dest,traffic\nAston,Köln,4\n",
+    "demands above": "source,dest,traffic\nAston,Köln,4\n\n" + CLEAN,
+    "gzip": gzip.compress(CLEAN.encode()),
     "units in cells": CLEAN.replace("1240.5", "1240.5 km"),
     "comments": "# made by hand\n" + CLEAN + "# the end, at last\n",
     "header in a comment": "# by hand, in haste\n# " + CLEAN,
@@ -50,9 +55,14 @@ def test_each_form_gives_the_clean_result(save, form):
     [
         ("", ": the file is empty"),
         ("from,to,km\n", ", line 1: there are no rows"),
-        ("A,B,10\nB,C,5\n", ", line 1: there is no header"),
-        ("1,2,10\n2,3,5\n", ", line 1: there is no header"),
-        ("A,B\nB,C\n", ", line 1: the row 'A', 'B' may be a header or a link"),
+        ("x,y,size\na,b,1\n", ", line 1: there is no header"),
+        ("here,there\np,q\n", ", line 1: there is no header"),
+        ("1,2,3,4\n2,3,4,5\n", ", line 1: there is no header"),
+        ("u,v,length\n1.0,2.0,3\n2.0,nan,4\nnan,5.0,1\n", ", line 3: 'nan' is not the name of a node"),
+        ("u,v,length\na,b,3\nb,NULL,4\n", ", line 3: 'NULL' is not the name of a node"),
+        ("u,v,length\n1,2,3\n2,NA,4\n", ", line 3: 'NA' is not the name of a node"),
+        ("from,to,km,bw\na,b,1,9\nfrom,to,bw,km\nb,c,9,1\n", ", line 3: the header is repeated with its columns in"),
+        ("site a,site b,router a,router b\nw,x,y,z\n", ", line 1: the source could be any of"),
         ("Title\n\nfrom,to,km\na,b,1\n\nb,c,far\n", ", line 6: 'km' is 'far', which is not a number"),
         ('from,to,km,note\na,b,1,"x\ny"\nb,c,-2,\n', ", line 4: 'km' is '-2', which is negative"),
         ("from,to,km\na,b,1\nb,c,\n", ", line 3: 'km' is empty"),
@@ -94,7 +104,9 @@ def test_an_error_names_the_file_the_line_and_the_value(save, text, message):
         ("from;to;km\na;b;1,234\n", "read as 1.234; if it means 1234", [1.234]),
         ('from,to,km,x\na,b,2.500,"1,5"\n', "read as 2500; if it means 2.5", [2500]),
         ("from,to,km\na,b,1\nb,a,1\nb,c,2\n", "most rows have their reverse", [1, 1, 2]),
-        ("from,to,km,oneway\na,b,1,yes\nb,c,2,no\n", "line 2: the column 'oneway' does not set directions", [1, 2]),
+        ("from,to,km\nParis,Lyon,1\nLyon,None,2\n", "line 3: 'None' is read as a node", [1, 2]),
+        ("from,to,km\na,b,1\n#a,b,2\n", "line 3: '#a' and 'a' look alike", [1, 2]),
+        ("a,c,5\nfrom,to,km\na,b,1\nb,c,2\n", "line 1: left out rows that name two nodes", [1, 2]),
     ],
 )
 def test_a_doubt_gets_a_warning(save, text, message, weights):
@@ -109,6 +121,34 @@ def test_names_and_codes_stay_as_written(save):
         ("007", "NA", {"weight": 1, "duct": "1.1", "year": 1999}),
         ("NA", "1e3", {"weight": 2, "duct": "1.10"}),
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "edge"),
+    [
+        ("source,src_label,target,km\nr1,p1,r2,5\n", ("r1", "r2", 5)),
+        ("from_name,from_id,to_name,to_id,km\nx,1,y,2,5\n", ("1", "2", 5)),
+        ("source,target,start,end,km\na,b,May,June,5\n", ("a", "b", 5)),
+        ("from,to,km,weight\na,b,1,5\n", ("a", "b", 5)),
+        ("from,to,cost (eur),link cost\na,b,5,1\n", ("a", "b", 5)),
+        ("from,to,km,cost\na,b,,5\n", ("a", "b", 5)),
+        ("Router,Neighbour,km\na,b,5\n", ("a", "b", 5)),
+        ("# Roads\n# FromNodeId\tToNodeId\tkm\n0\t1\t5\n", ("0", "1", 5)),
+        ("from,to,km\nNA,ZA,5\n", ("NA", "ZA", 5)),
+        ("from,to,km\nNan,Phrae,5\n", ("Nan", "Phrae", 5)),
+    ],
+)
+def test_what_only_looks_doubtful_reads(save, text, edge):
+    assert list(read_network(save(text)).edges(data="weight")) == [edge]
+
+
+def test_a_table_of_demands_is_not_taken_for_the_network(save):
+    path = save("INTERFACES\nnear_box\tfar_box\tcost\nP\tQ\t1\nQ\tR\t2\n\nDEMANDS\nsource\tdest\ttraffic\nP\tR\t40\n")
+    with pytest.raises(ValueError, match="line 2: .*'near_box', 'far_box'.*source= and target="):
+        read_network(path)
+    G = read_network(path, source="near_box", target="far_box")
+    assert list(G.edges) == [("P", "Q"), ("Q", "R")]
+    assert G.graph["has_demands"] and read_demands(path, G) == {("P", "R"): 40}
 
 
 def test_the_caller_names_columns(save):
@@ -135,36 +175,3 @@ def test_coordinates_give_kilometres(save):
     assert G.nodes["pole"] == {"pos": (10, 90)}
     assert G.edges["equator", "pole"] == {"weight": pytest.approx(10007.56, abs=0.01)}
     assert G.graph["weight"] == "great-circle km"
-
-
-def test_a_workbook_holds_links_sites_and_demands(workbook):
-    path = workbook(
-        Notes=[["Plan for 2030"]],
-        Sites=[["Site", "Latitude", "Longitude"], [1, 50.125, 4], ["b", 51, 5]],
-        Sheet3=[["Backbone"], [], [None, "From", "To", "km", "Note"], [None, 1.0, "b", 1.234, "2,5"]],
-        Sheet4=[["From", "To", "Traffic"], ["b", 1, 7]],
-    )
-    G = read_network(path)
-    assert list(G.edges(data="weight")) == [("1", "b", 1.234)]
-    assert G.nodes["1"]["pos"] == (4, 50.125)
-    assert G.graph["has_demands"]
-    assert read_demands(path, G) == {("b", "1"): 7}
-
-
-@pytest.mark.parametrize(
-    ("row", "message"),
-    [
-        (["a", "b", "=1+1"], "'km' is the formula '=1\\+1', which has no saved value"),
-        (["a", datetime.date(2030, 3, 1), 1], "'to' is the date or time 2030-03-01"),
-        (["a", "b", "#REF!"], "'km' is '#REF!'"),
-    ],
-)
-def test_a_workbook_has_cells_that_are_no_values(workbook, row, message):
-    with pytest.raises(ValueError, match=f"plan.xlsx, sheet 'Links', line 2: {message}"):
-        read_network(workbook(Links=[["from", "to", "km"], row]))
-
-
-def test_two_sheets_of_links_are_ambiguous(workbook):
-    rows = [["from", "to", "km"], ["a", "b", 1]]
-    with pytest.raises(ValueError, match="any of the sheets 'Today', 'Planned'"):
-        read_network(workbook(Today=rows, Planned=rows))

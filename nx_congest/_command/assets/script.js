@@ -297,7 +297,8 @@ function drawOverview() {
   data.failures.forEach((failure, at) => (failure.at = at));
   drawTable(byId("failures"), "Failures, worst first", data.failures, [
     { title: "Failure", value: (row) => row.name, failure: (row) => row.at },
-    { title: "Cut off", value: (row) => row.cut_off, format: number, isOver: (row) => row.isSinglePoint },
+    { title: "Cut off", value: (row) => row.others_cut_off, format: number, isOver: (row) => row.isSinglePoint },
+    ...(data.failures.some((row) => row.own_cut_off) ? [{ title: "Own traffic", value: (row) => row.own_cut_off, format: number }] : []),
     { title: "Busiest link", value: (row) => data.arcs[row.busiest]?.name ?? null },
     { title: "Load", value: (row) => row.load, format: number },
     { title: "Utilization", value: (row) => row.utilization, format: percent, isOver: (row) => isOver(row.utilization), needsUtilization: true },
@@ -315,10 +316,12 @@ function drawOverview() {
 
 function summarize(failure) {
   const sentences = [`If ${failure.name} fails,`];
-  sentences.push(failure.cut_off ? `a demand of ${number(failure.cut_off)} is cut off.` : "no demand is cut off.");
+  const [amount, whose] = [failure.others_cut_off, failure.own_cut_off ? " between other nodes" : ""];
+  sentences.push(amount ? `a demand of ${number(amount)}${whose} is cut off.` : `no demand${whose} is cut off.`);
+  if (failure.own_cut_off) sentences.push(`Its own traffic, of ${number(failure.own_cut_off)}, is lost.`);
   if (failure.busiest !== null) {
     const level = data.hasUtilization ? `at ${percent(failure.utilization)}` : `with a load of ${number(failure.load)}`;
-    sentences.push(`The busiest link is then ${data.arcs[failure.busiest].name}, ${level}.`);
+    sentences.push(`The busiest link is then ${data.arcs[failure.busiest].name}, ${level}${failure.under}.`);
   }
   if (!failure.details) sentences.push("This file keeps further details only for the worst failures.");
   return sentences.join(" ");
@@ -335,7 +338,7 @@ function drawDetails(failure) {
     const title = data.hasUtilization ? `Links that gain traffic or are ${overText}` : "Links that gain traffic";
     drawTable(byId("changes"), `${title} (${counted(changes, changeCount)})`, changes, [
       { title: "Link", value: ([arc]) => data.arcs[arc].name },
-      { title: "Load before", value: ([arc]) => data.arcs[arc].normal, format: number },
+      { title: "Load before", value: ([, , , before]) => before, format: number },
       { title: "Load after", value: ([, load]) => load, format: number },
       { title: "Utilization", value: utilization, format: percent, isOver: ([, , over]) => over, needsUtilization: true },
     ]);

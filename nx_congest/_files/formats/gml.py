@@ -9,7 +9,8 @@ from typing import Any
 
 from ..file import File, shown
 from ..headings import Chosen
-from ..listing import Attributes, Item, Listing, listing_of_items
+from ..items import Item, arrowheads, listing_of_items
+from ..listing import Attributes, Listing
 
 _TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 _ENTITY = re.compile(r"&#?\w{1,10};")
@@ -19,23 +20,31 @@ Entry = tuple[int, str, Any]  # A line, a key and its value. A value in brackets
 
 def network(file: File, chosen: Chosen) -> Listing:
     """Return the one graph in a file."""
-    graphs = [(line, value) for line, key, value in _parse(file) if key == "graph" and isinstance(value, list)]
+    top = _parse(file)
+    is_drawn = any(key == "Creator" and value == "yFiles" for _, key, value in top)
+    graphs = [(line, value) for line, key, value in top if key == "graph" and isinstance(value, list)]
     if len(graphs) != 1:
         raise file.error(graphs[1][0] if graphs else None, f"there must be one 'graph [ ... ]', not {len(graphs)}")
     items: dict[str, list[Item]] = {"node": [], "edge": []}
     others = []
     for line, key, value in graphs[0][1]:
         if key in items:
-            items[key].append(_item(file, line, key, value))
+            items[key].append(_item(file, line, key, value, is_drawn))
         else:
             others.append((line, key, value))
     graph = _attributes(others)
-    graph.pop("multigraph", None)
-    directed = graph.pop("directed", 0) in (1, "1", "true")
-    return listing_of_items(file, items["node"], items["edge"], graph, directed, chosen)
+    directed = str(graph.pop("directed", "")).lower()
+    if directed not in ("", "0", "false", "1", "true"):
+        raise file.error(None, f"'directed' is {shown(directed)}, which is neither 0 nor 1")
+    is_directed = directed in ("1", "true")
+    for _, data in [] if is_directed else items["edge"]:
+        data.pop("arrowheads", None)
+    listing = listing_of_items(file, items["node"], items["edge"], graph, "arc" if is_directed else "edge", chosen)
+    listing.is_in_doubt = not directed
+    return listing
 
 
-def _item(file: File, line: int, key: str, value: Any) -> Item:
+def _item(file: File, line: int, key: str, value: Any, is_drawn: bool) -> Item:
     if not isinstance(value, list):
         raise file.error(line, f"{shown(key)} is {shown(value)}, but needs attributes in brackets")
     data = _attributes(value)
@@ -45,6 +54,13 @@ def _item(file: File, line: int, key: str, value: Any) -> Item:
     graphics = data.pop("graphics", None)
     if key == "node" and isinstance(graphics, dict):
         data = {axis: graphics[axis] for axis in "xy" if axis in graphics} | data
+    elif key == "edge" and is_drawn:
+        drawn = graphics if isinstance(graphics, dict) else {}
+        old = drawn.get("arrow")  # Earlier versions of yEd have one word for both ends.
+        at_source = drawn.get("sourceArrow", "standard" if old in ("first", "both") else None)
+        data["arrowheads"] = arrowheads(
+            at_source, drawn.get("targetArrow", "standard" if old in ("last", "both") else None)
+        )
     return Item(line, data)
 
 

@@ -8,9 +8,11 @@ from typing import Any
 from .. import xml
 from ..file import File, shown
 from ..headings import Chosen
-from ..listing import Attributes, Item, Listing, listing_of_items
+from ..items import Item, arrowheads, listing_of_items
+from ..listing import Attributes, Listing
 
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
+_OF_AN_EDGE = {"id", "source", "target", "directed", "sourceport", "targetport"}
 
 
 def network(file: File, chosen: Chosen) -> Listing:
@@ -24,23 +26,36 @@ def network(file: File, chosen: Chosen) -> Listing:
         raise file.error(hyperedge.line, "a <hyperedge> cannot be read as a link")
     keys = _Keys(file, root)
     edges = list(graph.within("edge"))
+    defaults: dict[int, bool] = {}  # By the id() of an edge. An inner graph comes later, and so overrules.
+    for own in (graph, *graph.within("graph")):
+        if (default := own.attributes.get("edgedefault")) is not None:
+            if default.lower() not in ("directed", "undirected"):
+                raise file.error(
+                    own.line, f"'edgedefault' is {shown(default)}, which is neither directed nor undirected"
+                )
+            defaults |= dict.fromkeys(map(id, own.within("edge")), default.lower() == "directed")
     ends = {edge.attributes.get(end) for edge in edges for end in ("source", "target")}
     nodes = [
         Item(node.line, keys.attributes_of(node) | {"id": node.attributes.get("id")})
         for node in graph.within("node")
         if not node.all("graph") or node.attributes.get("id") in ends
     ]
-    default = graph.attributes.get("edgedefault") == "directed"
-    are_arcs = [_TRUTHS.get(edge.attributes.get("directed", ""), default) for edge in edges]
+    are_arcs = [_TRUTHS.get(edge.attributes.get("directed", "").lower(), defaults.get(id(edge))) for edge in edges]
     directed = any(are_arcs)
     links = []
     for edge, is_arc in zip(edges, are_arcs, strict=True):
         source, target = edge.attributes.get("source"), edge.attributes.get("target")
-        data = keys.attributes_of(edge)
+        data = {name: text for name, text in edge.attributes.items() if name not in _OF_AN_EDGE} | keys.attributes_of(
+            edge
+        )
+        if directed and (arrows := next(edge.within("Arrows"), None)) and is_arc:
+            data["arrowheads"] = arrowheads(arrows.attributes.get("source"), arrows.attributes.get("target"))
         links.append(Item(edge.line, data | {"source": source, "target": target}))
         if directed and not is_arc and source != target:
             links.append(Item(edge.line, data | {"source": target, "target": source}))
-    return listing_of_items(file, nodes, links, keys.attributes_of(graph), directed, chosen)
+    listing = listing_of_items(file, nodes, links, keys.attributes_of(graph), "arc" if directed else "edge", chosen)
+    listing.is_in_doubt = None in are_arcs
+    return listing
 
 
 class _Keys:

@@ -1,46 +1,21 @@
 """Node-link JSON, as NetworkX, D3 and TopoHub write it, with its links under "links" or "edges"."""
 
-import json
-import re
-from typing import Any
+from typing import Any, Literal
 
 import networkx as nx
 
 from ..file import File, shown
 from ..headings import Chosen
-from ..listing import Item, Listing, NamedDemands, listing_of_items, names_by_id
+from ..items import Item, listing_of_items, names_by_id
+from ..json_document import Document
+from ..listing import Listing, NamedDemands
 
-_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[{}\[\]\n]')
 
-
-class _Document:
-    """A parsed file: its top object, and the line at which each object starts."""
+class _NodeLink(Document):
+    """A file of node-link JSON."""
 
     def __init__(self, file: File) -> None:
-        self.file = file
-        self.lines: dict[int, int] = {}  # By the id() of a dict.
-        text = file.text()
-        starts = iter(_starts_of_objects(file, text))
-        repeated: list[tuple[int, str]] = []
-
-        def as_dict(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-            made = dict(pairs)
-            self.lines[id(made)] = next(starts)
-            if len(made) < len(pairs):
-                repeated.extend((self.lines[id(made)], key) for key, value in pairs if made[key] != value)
-            return made
-
-        try:
-            self.top = json.loads(text, object_pairs_hook=as_dict, strict=False)
-        except json.JSONDecodeError as error:
-            near = text[max(0, error.pos - 20) : error.pos + 20].strip()
-            raise file.error(error.lineno, f"bad JSON near {shown(near)}: {error.msg}") from None
-        except ValueError:
-            raise file.error(None, "a number has too many digits") from None
-        if repeated:
-            raise file.error(repeated[0][0], f"{shown(repeated[0][1])} has two values")
-        if not isinstance(self.top, dict):
-            raise file.error(1, "node-link JSON is an object with 'nodes', and with 'links' or 'edges'")
+        super().__init__(file, "node-link JSON is an object with 'nodes', and with 'links' or 'edges'")
         graph = self.top.get("graph")
         self.graph = dict(graph) if isinstance(graph, dict) else {}
 
@@ -72,28 +47,9 @@ class _Document:
         return tuple(self._hashable(line, part) for part in value) if isinstance(value, list) else value
 
 
-def _starts_of_objects(file: File, text: str) -> list[int]:
-    """Return the first line of each object, in the order in which they end. Refuse deep nesting."""
-    line = 1
-    open_lines: list[int] = []
-    starts = []
-    for match in _TOKEN.finditer(text):
-        token = match[0]
-        if token in ("{", "["):
-            open_lines.append(line)
-            file.check_nesting(line, len(open_lines))
-        elif token in ("}", "]") and open_lines:
-            start = open_lines.pop()
-            if token == "}":
-                starts.append(start)
-        else:
-            line += token.count("\n")
-    return starts
-
-
 def network(file: File, chosen: Chosen) -> Listing:
     """Return the graph in a file."""
-    document = _Document(file)
+    document = _NodeLink(file)
     top = document.top
     if top.get("links") and top.get("edges"):
         raise file.error(None, "there are both 'links' and 'edges'; keep one")
@@ -101,11 +57,13 @@ def network(file: File, chosen: Chosen) -> Listing:
     nodes = document.nodes()
     links = document.items("edges" if top.get("edges") or "links" not in top else "links", *ends)
     _mend_ends(nodes, links, ends)
-    directed = top.get("directed", False)
+    directed = top.get("directed")
     if directed not in (True, False, None):
         raise file.error(None, f"'directed' is {shown(directed)}, which is neither true nor false")
     has_demands = bool(document.graph.pop("demands", None))
-    listing = listing_of_items(file, nodes, links, document.graph, bool(directed), chosen)
+    kind: Literal["arc", "edge"] = "arc" if directed else "edge"
+    listing = listing_of_items(file, nodes, links, document.graph | {"multigraph": top.get("multigraph")}, kind, chosen)
+    listing.is_in_doubt = directed is None or top.get("multigraph") is False
     listing.graph["has_demands"] = has_demands
     return listing
 
@@ -125,9 +83,9 @@ def _mend_ends(nodes: list[Item], links: list[Item], ends: tuple[str, str]) -> N
             return
 
 
-def demands(file: File, G: nx.Graph) -> NamedDemands:
+def demands(file: File, G: nx.Graph, chosen: Chosen) -> NamedDemands:
     """Return the graph's attribute "demands", which is ``{source: {target: amount}}`` by the ids of nodes."""
-    document = _Document(file)
+    document = _NodeLink(file)
     nodes = [node for node in document.nodes() if "id" in node.data]
     names = names_by_id(nodes)
     if not all(name in G for name in names.values()) and all(own in G for own in names):

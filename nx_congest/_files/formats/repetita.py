@@ -11,6 +11,7 @@ from ..headings import Chosen
 from ..listing import Listing, NamedDemands
 from ..names import made_unique
 from ..numbers import Column
+from ..roles import assign_roles
 
 _COLUMNS = {"NODES": "label x y", "EDGES": "label src dest weight bw delay", "DEMANDS": "label src dest bw"}
 
@@ -29,11 +30,11 @@ def network(file: File, chosen: Chosen) -> Listing:
     for (line, cells), delay in zip(arcs, _numbers(file, arcs, "delay"), strict=True):
         tail, head = (_node_at(file, line, cells.pop(end), names) for end in ("src", "dest"))
         listing.add_link(line, tail, head, {**cells, "delay": delay})
-    listing.measure(chosen, capacity="bw")
+    assign_roles(listing, chosen, weight="weight", capacity="bw")
     return listing
 
 
-def demands(file: File, G: nx.Graph) -> NamedDemands:
+def demands(file: File, G: nx.Graph, chosen: Chosen) -> NamedDemands:
     """Return the demands in a ``.demands`` file, by the order of G's nodes."""
     nodes = list(G)
     entries = [

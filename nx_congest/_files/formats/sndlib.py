@@ -11,16 +11,23 @@ from ..file import File, shown
 from ..headings import Chosen
 from ..listing import Listing, NamedDemands
 from ..numbers import Column
+from ..roles import assign_roles
 
 _NAME = r"([^\s()]++)"
 _ENDS = rf"{_NAME}\s*+\(\s*+{_NAME}\s++{_NAME}\s*+\)\s*+"
 _ENTRIES = {  # For each section, the pattern of a line and its form in words.
-    "NODES": (re.compile(rf"{_NAME}(?:\s*+\(\s*+(?:{_NAME}\s++{_NAME}\s*+)?\))?"), "name ( longitude latitude )"),
+    "NODES": (
+        re.compile(rf"{_NAME}(?:\s*+\(\s*+(?:{_NAME}\s++{_NAME}\s*+)?\))?(?:\s*+\(\s*+\))*+"),
+        "name ( longitude latitude )",
+    ),
     "LINKS": (
-        re.compile(rf"{_ENDS}{_NAME}\s++{_NAME}\s++{_NAME}\s++{_NAME}\s*+(?:\([^()]*+\))?"),
+        re.compile(rf"{_ENDS}{_NAME}\s++{_NAME}\s++{_NAME}\s++{_NAME}\s*+(?:\(([^()]*+)\))?(?:\s*+\(\s*+\))*+"),
         "name ( source target ) capacity capacity_cost routing_cost setup_cost ( modules )",
     ),
-    "DEMANDS": (re.compile(rf"{_ENDS}{_NAME}\s++{_NAME}\s++{_NAME}"), "name ( source target ) unit amount max_length"),
+    "DEMANDS": (
+        re.compile(rf"{_ENDS}{_NAME}\s++{_NAME}\s++{_NAME}(?:\s*+\(\s*+\))*+"),
+        "name ( source target ) unit amount max_length",
+    ),
 }
 
 
@@ -30,7 +37,8 @@ class _Contents:
 
     nodes: list[tuple[int, Any, Any, Any]] = field(default_factory=list)  # Name, x and y.
     links: list[tuple[Any, ...]] = field(default_factory=list)  # Name, ends, capacity, routing cost and setup cost.
-    demands: list[tuple[int, Any, Any, Any]] = field(default_factory=list)  # Ends and amount.
+    demands: list[tuple[Any, ...]] = field(default_factory=list)  # Ends, amount, routing unit and most hops.
+    has_modules: bool = False
     may_be_degrees: bool = True
 
 
@@ -50,13 +58,24 @@ def network(file: File, chosen: Chosen) -> Listing:
         for data, value in zip(listing.data, values, strict=True):
             if value or (value is not None and name != "capacity"):
                 data[name] = value
-    listing.measure(chosen, weight=None)
+    assign_roles(listing, chosen, weight=None, capacity="capacity")
+    if contents.has_modules:  # What could be bought, and is not there yet.
+        listing.graph["columns"]["modules"] = None
     return listing
 
 
-def demands(file: File, G: nx.Graph) -> NamedDemands:
-    """Return the demands in a file."""
-    return NamedDemands.of(file, _read(file).demands)
+def demands(file: File, G: nx.Graph, chosen: Chosen) -> NamedDemands:
+    """Return the demands in a file. Each is a number of routing units."""
+    entries = _read(file).demands
+    named = NamedDemands.of(file, [entry[:4] for entry in entries])
+    limits = [entry for entry in entries if (entry[5] or "UNLIMITED").upper() != "UNLIMITED"]
+    if limits and chosen.heeded(["max_path_length"]):
+        message = f"'max_path_length' is {shown(limits[0][5])}, but routes may have any number of hops"
+        file.warn(limits[0][0], f"{message}; if that does not matter, pass ignore=['max_path_length']")
+    units = _column(file, "routing_unit", entries, 4).amounts(optional=True)
+    return named._replace(
+        amounts=[own if unit is None else own * unit for own, unit in zip(named.amounts, units, strict=True)]
+    )
 
 
 def _column(file: File, name: str, entries: list[Any], at: int) -> Column:
@@ -78,6 +97,8 @@ def _read_native(file: File) -> _Contents:
             if not (opening := re.fullmatch(r"([A-Z_]+)\s*+\((\s*\))?", text)):
                 raise file.error(line, f"expected a section such as 'NODES (', not {shown(text)}")
             section, opened_at, depth = opening[1], line, 0 if opening[2] else 1
+            if depth and section not in (*_ENTRIES, "META", "ADMISSIBLE_PATHS"):
+                file.warn(line, f"left out the section {shown(section)}, which SNDlib does not define")
         elif section not in _ENTRIES or text == ")":
             depth += text.count("(") - text.count(")")
         else:
@@ -88,8 +109,9 @@ def _read_native(file: File) -> _Contents:
                 contents.nodes.append((line, entry[1], entry[2], entry[3]))
             elif section == "LINKS":
                 contents.links.append((line, *entry.group(1, 2, 3, 4, 6, 7)))
+                contents.has_modules |= bool((entry[8] or "").strip())
             else:
-                contents.demands.append((line, entry[2], entry[3], entry[5]))
+                contents.demands.append((line, *entry.group(2, 3, 5, 4, 6)))
     if depth:
         raise file.error(opened_at, f"the file ends before the section {shown(section)} is closed")
     return contents
@@ -115,5 +137,8 @@ def _read_xml(file: File) -> _Contents:
         costs = link.text_of("routingCost"), link.text_of("setupCost")
         contents.links.append((link.line, link.attributes.get("id"), *ends(link), capacity, *costs))
     for demand in root.within("demand"):
-        contents.demands.append((demand.line, *ends(demand), demand.text_of("demandValue")))
+        contents.demands.append(
+            (demand.line, *ends(demand), *map(demand.text_of, ("demandValue", "routingUnit", "maxPathLength")))
+        )
+    contents.has_modules = any(root.within("addModule"))
     return contents

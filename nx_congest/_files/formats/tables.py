@@ -1,189 +1,201 @@
-"""Tables of links and of demands, in CSV or TSV files. ``xlsx`` finds the same tables in a workbook."""
+"""CSV files and workbooks: find the table that is wanted, and account for what else the file holds."""
 
 import re
 from functools import partial
-from itertools import chain, compress, repeat
+from itertools import chain
 
 import networkx as nx
 
 from ..file import File, listed, shown
-from ..headings import Chosen, candidates, choose, coordinate_headings, named, words
-from ..listing import Listing, NamedDemands, free_name
-from ..names import NodeFinder, nodes_of_cells
-from ..numbers import Column, as_attributes
-from ..table import Table, is_total, table_of_text
+from ..headings import OF_A_NODE, Chosen, candidates, coordinate_headings, words
+from ..listing import Listing, NamedDemands
+from ..names import NodeFinder
+from ..sheets import FindHeader, Part, Sheet, filled_cells, sheet_of_text
+from ..table import Row, Table, headings_of
+from ..workbook import sheets_of
+from . import headerless, lists, matrices
+from .sites import heed_sites
 
-LINKS_NEED = "Two columns must name the ends of each link: call them 'source' and 'target', or pass source= and target="
-DEMANDS_NEED = (
-    "Demands need the columns 'source', 'target' and 'amount', or a square table with the network's nodes along its top"
-)
-
-_NUMBER = re.compile(r"\d[\d.,]*")
-_DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d")
+_NEEDS = {
+    "links": "Two columns must name the ends of each link: call them 'source' and 'target', or pass source= and "
+    "target=",
+    "demands": "Demands need the columns 'source', 'target' and 'amount', or a square table with the network's nodes "
+    "along its top",
+}
+_TITLES = {
+    "demands": re.compile(r"demand|traffic|trip|(?<!adjacency )matrix|flow", re.IGNORECASE),
+    "links": re.compile(r"link|edge|arc|network|topolog|span|cable|fib(re|er)|adjacen", re.IGNORECASE),
+}
 
 
 def network(file: File, chosen: Chosen) -> Listing:
-    """Return the links in a text file."""
+    """Return the links in a file, with what its other tables say of the nodes."""
+    find_header = partial(_header_of_links, chosen)
+    sheets = _sheets(file, chosen, find_header)
+    if (bare := _without_header(sheets, find_header)) and (listing := headerless.network(bare, chosen)):
+        return listing
+    parts = [part for sheet in sheets for part in sheet.parts(find_header)]
+    visible = [part for part in parts if not part.sheet.is_hidden]
+    if any(part.table and _topic(part) != "demands" and not _is_matrix(part) for part in visible):
+        # Beside a list of links, a matrix holds something else, unless its title says otherwise.
+        visible = [part for part in visible if not _is_matrix(part) or _topic(part) == "links"]
     names = [name for name in (chosen.source, chosen.target) if name is not None]
-    wanted = f"No row has both ends of a link, with {listed(names)} among them" if names else LINKS_NEED
-    return links_in(table_of_text(file, partial(names_both_ends, chosen), wanted), chosen)
-
-
-def demands(file: File, G: nx.Graph) -> NamedDemands:
-    """Return the demands in a text file."""
-    finder = NodeFinder(file, G)
-    return demands_in(table_of_text(file, partial(heads_demands, finder), DEMANDS_NEED), finder)
-
-
-def names_both_ends(chosen: Chosen, headings: list[str]) -> bool:
-    """Say whether a row is the header of a list of links or demands."""
-    distinct = list(dict.fromkeys(headings))
-    sources, targets = (
-        candidates(role, distinct) if name is None else named(name, distinct)
-        for role, name in (("source", chosen.source), ("target", chosen.target))
-    )
-    if not sources or not targets:
-        return False
-    if chosen.source is not None:
-        return True
-    is_title = any(map(_DATE.match, distinct))  # As in "From,1/1/2030,To,1/2/2030".
-    is_link = len(sources[0]) == 1 and any(map(_NUMBER.fullmatch, distinct))  # As in "A,B,10".
-    return not is_title and not is_link
-
-
-def _ends(table: Table, chosen: Chosen) -> tuple[str, str]:
-    """Return the headings of both ends, and leave only the rows that have both."""
-    source = choose(table.file, table.header_line, "source", chosen.source, list(table.columns))
-    target = choose(table.file, table.header_line, "target", chosen.target, list(table.columns))
-    if source is None or target is None or source == target:
-        raise table.file.error(table.header_line, "the source and the target must be two columns")
-    could_be_a_link = chosen.source is None and len(source) == len(target) == 1
-    could_be_a_link &= not any(candidates(role, list(table.columns)) for role in ("weight", "capacity", "amount"))
-    if could_be_a_link and {source, target} & {*table.columns[source], *table.columns[target]}:
-        fault = f"the row {listed(table.columns)} may be a header or a link"
-        raise table.file.error(table.header_line, f"{fault}; put one with 'source' and 'target' at the top")
-    table.keep_rows_with(source, target)
-    # A first column without a heading numbers the rows. A later one may hold what a comma split off.
-    for heading in list(table.columns)[1:]:
-        if heading in table.unnamed and any(cells := table.columns[heading]):
-            row = next(row for row, cell in enumerate(cells) if cell)
-            table.file.warn(table.lines[row], f"{shown(cells[row])} is in {heading}, which has no heading")
-            break
-    return source, target
-
-
-def links_in(table: Table, chosen: Chosen) -> Listing:
-    """Return the links of a table with one in each row."""
-    ends = _ends(table, chosen)
-    sources, targets = map(table.column, ends)
-    node_of = nodes_of_cells(sources, targets)
-    listing = Listing(table.file, "row", {node: {} for node in node_of.values()}, lines=table.lines)
-    listing.tails = list(map(node_of.__getitem__, sources.cells))
-    listing.heads = list(map(node_of.__getitem__, targets.cells))
-    headings = [heading for heading in table.columns if heading not in ends]
-    used: set[str] = set()
-    for end, nodes in (("source", listing.tails), ("target", listing.heads)):
-        if coordinates := coordinate_headings(headings, end):
-            listing.place(nodes, *map(table.column, coordinates))
-            used.update(coordinates)
-    values = {}
-    for role, name in (("weight", chosen.weight), ("capacity", chosen.capacity)):
-        if heading := choose(table.file, table.header_line, role, name, headings):
-            values[role] = listing.values_for(role, table.column(heading))
-            used.add(heading)
-    for heading in headings:
-        if heading not in used:
-            cells = table.columns[heading]
-            values[free_name(heading)] = list(map(as_attributes(cells, table.separator).get, cells))
-            _heed_directions(table, heading, listing)
-    listing.data = [{} for _ in table.lines]
-    for name, column in values.items():
-        for data, value in zip(listing.data, column, strict=True):
-            if value is not None:
-                data[name] = value
+    wanted = f"No row has both ends of a link, with {listed(names)} among them" if names else _NEEDS["links"]
+    part = _part_about("links", file, visible, wanted)
+    table = _table_of(part)
+    listing = matrices.links_in(table, chosen) if _is_matrix(part) else lists.links_in(table, chosen)
+    finder = NodeFinder(file, nx.empty_graph(listing.nodes)) if len(parts) > 1 else None
+    for other in parts:
+        if other is not part and finder:
+            _account_for(other, listing, chosen, finder)
     return listing
 
 
-def _heed_directions(table: Table, heading: str, listing: Listing) -> None:
-    """Follow a column that calls every row directed, as Gephi's "Type" does. Warn of one that marks some rows."""
-    name = "".join(words(heading))
-    if name not in ("type", "direction", "directed", "oneway"):
-        return
-    marks = {"directed"} if name == "type" else {"directed", "oneway", "one-way", "one way", "yes", "true", "1"}
-    marked = [row for row, cell in enumerate(table.columns[heading]) if cell.lower() in marks]
-    if len(marked) == len(table.lines):
-        listing.kind = "arc"
-    elif marked:
-        advice = "for one-way links, give each direction a row and pass directed=True"
-        table.file.warn(table.lines[marked[0]], f"the column {shown(heading)} does not set directions; {advice}")
+def demands(file: File, G: nx.Graph, chosen: Chosen) -> NamedDemands:
+    """Return the demands in a file."""
+    find_header = partial(_header_of_demands, NodeFinder(file, G))
+    sheets = _sheets(file, chosen, find_header)
+    parts = [part for sheet in sheets if not sheet.is_hidden for part in sheet.parts(find_header)]
+    part = _part_about("demands", file, parts, _NEEDS["demands"])
+    table = _table_of(part)
+    finder = NodeFinder(table.file, G)
+    for other in parts:
+        if other.sheet is part.sheet and other.table is None and _topic(other) != "links" and _sites_at(other) is None:
+            _warn_of_pairs(other, finder)
+    if matrices.heads_demands(finder, table.names) or not lists.names_both_ends(Chosen(), table.names):
+        return matrices.demands_in(table, finder)
+    return lists.demands_in(table, chosen, finder)
 
 
-def heads_demands(finder: NodeFinder, headings: list[str]) -> bool:
-    """Say whether a row is the header of a list of demands, or of a square table."""
-    return _heads_a_square(finder, headings) or names_both_ends(Chosen(), headings)
+def _sheets(file: File, chosen: Chosen, find_header: FindHeader) -> list[Sheet]:
+    is_workbook = chosen.format == "xlsx" or file.data.startswith(b"PK\x03\x04")
+    return sheets_of(file) if is_workbook else [sheet_of_text(file, find_header)]
 
 
-def _heads_a_square(finder: NodeFinder, headings: list[str]) -> bool:
-    """Say whether most cells after the corner name nodes. A row that starts with a node has no corner."""
-    if len(headings) < 3 or (headings[0] and finder.matches(headings[0])):
+def _without_header(sheets: list[Sheet], find_header: FindHeader) -> Sheet | None:
+    """Return the only sheet that has rows, if no header is among its first."""
+    filled = [sheet for sheet in sheets if sheet.opening and not sheet.is_hidden]
+    return filled[0] if len(filled) == 1 and find_header(filled[0].opening) is None else None
+
+
+def _header_of_links(chosen: Chosen, opening: list[Row]) -> int | None:
+    rows = [headings_of(cells) for _, cells in opening]
+    if len(rows) > 1 and len(rows[0]) + 1 == len(rows[1]) and matrices.heads_links(["", *rows[0]], rows[1:]):
+        opening[0][1].insert(0, "")  # R writes no corner.
+        return 0
+    for at, row in enumerate(rows):
+        if matrices.heads_links(row, rows[at + 1 :]):
+            return at
+        if chosen.format != "matrix" and lists.heads_links(chosen, row, rows[at + 1 :]):
+            return at
+    return None
+
+
+def _header_of_demands(finder: NodeFinder, opening: list[Row]) -> int | None:
+    for at, (_, cells) in enumerate(opening):
+        row = headings_of(cells)
+        if matrices.heads_demands(finder, row) or lists.names_both_ends(Chosen(), row):
+            return at
+    return None
+
+
+def _is_matrix(part: Part) -> bool:
+    if part.table is None:
         return False
-    names = [heading for heading in headings[1:] if heading]
-    known = sum(bool(finder.matches(name)) for name in names)
-    if known < len(names) and names_both_ends(Chosen(), [name for name in headings if not finder.matches(name)]):
-        return False
-    return known >= 2 and 2 * known >= len(names)
+    header, *below = (headings_of(cells) for _, cells in part.rows)
+    return matrices.heads_links(header, below)
 
 
-def demands_in(table: Table, finder: NodeFinder) -> NamedDemands:
-    """Return the demands of a list or of a square table."""
-    headings = list(table.columns)
-    if _heads_a_square(finder, headings) or not names_both_ends(Chosen(), headings):
-        return _square(table, finder)
-    ends = _ends(table, Chosen())
-    others = [heading for heading in headings if heading not in ends and heading not in table.unnamed]
-    heading = choose(table.file, table.header_line, "amount", None, others)
-    if heading is None:
-        if len(others) != 1 or candidates("weight", others) not in ([], ["weight"], ["Weight"]):
-            raise table.file.error(table.header_line, f"none of {listed(headings)} is the amount; call one 'amount'")
-        heading = others[0]
-    sources, targets = (table.column(end).cells for end in ends)
-    column = table.column(heading)
-    return NamedDemands(table.file, sources, targets, column.amounts(), table.lines, column.title())
+def _widest_row(part: Part) -> Row:
+    """Return the row that is most likely a header."""
+    return part.rows[0] if part.table else max(part.rows[:100], key=lambda row: len(filled_cells(row[1])))
 
 
-def _square(table: Table, finder: NodeFinder) -> NamedDemands:
-    """Read a table with a row for each source and a column for each target. An empty cell is no demand."""
+def _topic(part: Part) -> str | None:
+    """Say whether a part is about "links" or "demands": by its title, or else by its columns."""
+    for topic, pattern in _TITLES.items():
+        if pattern.search(part.title):
+            return topic
+    header = headings_of(_widest_row(part)[1])
+    if candidates("weight", header):
+        return "links"
+    if candidates("capacity", header):
+        return None if candidates("amount", header) else "links"
+    return "demands" if candidates("amount", header) else None
 
-    def is_sum(name: str) -> bool:
-        return (is_total(name) or name == "All") and not finder.matches(name)  # "All" is pandas' word.
 
-    corner, *targets = table.columns
-    if corner not in table.unnamed and finder.matches(corner):
-        raise table.file.error(table.header_line, f"the first column must name the sources, but is {shown(corner)}")
-    sums = [row for row, name in enumerate(table.columns[corner]) if is_sum(name)]
-    if sums or any(map(is_sum, targets)):
-        table.file.warn(table.lines[sums[0]] if sums else table.header_line, "left out the totals")
-    table.drop(sums)
-    table.keep_rows_with(corner)
-    sources = table.column(corner).cells
-    targets = [target for target in targets if not is_sum(target)]
-    for source, line in zip(sources, table.lines, strict=True):
-        finder.find(source, line)
-    cells = []
-    for target in targets:
-        finder.find(target, table.header_line)
-        for source, cell in zip(sources, table.column(target).cells, strict=True):
-            cells.append("" if source == target and cell in ("x", "X") else cell)
-    lines = table.lines * len(targets)
-    amounts = Column(table.file, "demand", cells, lines, table.separator, floats=table.floats).amounts(optional=True)
-    if unknown := [at for at, cell in enumerate(cells) if amounts[at] is None and cell[:1].isalpha()]:
-        table.file.warn(lines[unknown[0]], f"cells such as {shown(cells[unknown[0]])} are read as no demand")
-    by_column = chain.from_iterable(repeat(target, len(sources)) for target in targets)
-    return NamedDemands(
-        table.file,
-        sources=list(compress([*sources] * len(targets), amounts)),
-        targets=list(compress(by_column, amounts)),
-        amounts=list(filter(None, amounts)),
-        lines=list(compress(lines, amounts)),
-        title=corner,
-    )
+def _part_about(topic: str, file: File, parts: list[Part], wanted: str) -> Part:
+    """Return the one table of "links" or of "demands". ``wanted`` says what its header needs."""
+    tables = [part for part in parts if part.table]
+    fitting = [part for part in tables if _topic(part) in (topic, None)]
+    unread = [part for part in parts if not part.table and sum(len(filled_cells(row[1])) > 1 for row in part.rows) > 1]
+    if not any(_topic(part) == topic for part in tables):  # Then one whose header was not understood may be meant.
+        meant = [part for part in unread if _topic(part) == topic and (part.title or not fitting)]
+        if tables and not fitting:
+            meant += [part for part in unread if len(filled_cells(_widest_row(part)[1])) > 2 and not _sites_at(part)]
+        if meant or not tables:
+            if not parts:
+                raise file.error(None, "the file has no rows")
+            part = (meant or unread or parts)[0]
+            line, cells = _widest_row(part)
+            fault = f"there is no header; this row has {listed(filled_cells(cells))}"
+            raise part.sheet.file.error(line, f"{fault}. {wanted}")
+    possible = fitting or tables
+    if len(possible) == 1:
+        return possible[0]
+    noun = "sheets" if possible[0].sheet is not possible[1].sheet else "tables"
+    titles = listed(part.title or f"line {part.rows[0][0]}" for part in possible)
+    named = [part for part in possible if part.title.strip().lower() == topic]
+    if len(named) != 1:
+        raise file.error(None, f"the {topic} could be in any of the {noun} {titles}; call one {shown(topic)}")
+    file.warn(None, f"of the {noun} {titles}, only {shown(named[0].title)} is read")
+    return named[0]
+
+
+def _table_of(part: Part) -> Table:
+    assert part.table
+    if struck := sorted(part.sheet.struck.intersection(part.table.lines)):
+        part.sheet.file.warn(
+            struck[0], "a cell is struck through, but its row counts like any other; delete what is gone"
+        )
+    return part.table
+
+
+def _account_for(part: Part, listing: Listing, chosen: Chosen, finder: NodeFinder) -> None:
+    """Use or name a part of the file beside the table of links."""
+    topic = _topic(part)
+    if part.sheet.is_hidden:
+        if part.table and topic == "links":
+            part.sheet.file.warn(None, "the sheet has links, but is hidden, and is left out; show it or delete it")
+    elif topic == "demands" and _header_of_demands(finder, part.rows[:100]) is not None:
+        listing.graph["has_demands"] = True
+    elif part.table is None and topic != "demands":
+        if (at := _sites_at(part)) is None:
+            _warn_of_pairs(part, finder)
+        else:
+            rows = ((line, list(cells)) for line, cells in part.rows[at + 1 :])
+            heed_sites(part.sheet.table(part.rows[at], rows), listing, chosen, finder)
+
+
+def _sites_at(part: Part) -> int | None:
+    """Return the index of the header of a table of nodes, if a part has one."""
+    for at, (_, cells) in enumerate(part.rows[:100]):
+        header = headings_of(cells)
+        own = set(chain.from_iterable(map(words, header)))
+        if coordinate_headings(header) or (own & OF_A_NODE and own & {"status", "state", "transit", "active"}):
+            return at if len(filled_cells(cells)) > 1 else None
+    return None
+
+
+def _warn_of_pairs(part: Part, finder: NodeFinder) -> None:
+    """Warn of rows that are left out, if most of them name two nodes."""
+
+    def names_two(cells: list[str]) -> bool:
+        names = [cell for cell in cells if not cell[0].isdigit()] or cells[:2]
+        return len({node for name in names for node in finder.matches(name)}) >= 2
+
+    rows = [(line, filled) for line, cells in part.rows[:100] if len(filled := filled_cells(cells)) > 1]
+    pairs = [row for row in rows if names_two(row[1])]
+    if pairs and 2 * len(pairs) >= len(rows):
+        message = f"left out rows that name two nodes, such as {listed(pairs[0][1])}"
+        part.sheet.file.warn(pairs[0][0], f"{message}, since no header with a source and a target is above them")

@@ -1,5 +1,6 @@
 """When kernels are compiled, by whom, and where the code is kept."""
 
+import os
 import shutil
 import textwrap
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 from checks import in_new_process
 
 import graphblas_backend
+from graphblas_backend.support.code_cache import CodeCache
 
 KERNEL = """
 from .inner import inner
@@ -95,3 +97,18 @@ def test_a_wait_for_the_compiler_can_be_interrupted(sandbox):
             print("stopped", total(large))
     """
     assert sandbox(program) == "stopped 5000"
+
+
+def test_a_folder_that_denies_access_is_tried_once(monkeypatch):
+    """On Windows, ``tempfile`` takes that error for a name that is taken, and tries 2**31 more."""
+    cache, tries, really_open = CodeCache("graphblas_backend"), [], os.open
+
+    def deny(path, *more):
+        if not any(str(path).startswith(str(folder)) for folder in cache.folders):
+            return really_open(path, *more)
+        tries.append(path)
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(os, "open", deny)
+    monkeypatch.setattr("tempfile._get_candidate_names", lambda: pytest.fail("tempfile is used"))
+    assert cache.writable_folder() is None and len(tries) == len(cache.folders)

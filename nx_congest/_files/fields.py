@@ -1,0 +1,58 @@
+"""The columns of links or nodes, whether a table holds them or each item has attributes of its own."""
+
+from collections import defaultdict
+from typing import Protocol
+
+from .file import File
+from .listing import Attributes
+from .numbers import Column
+
+
+class Fields(Protocol):
+    """The columns of a ``Table``, or the attributes in ``Records``. ``line`` is where their names stand."""
+
+    file: File
+    line: int | None
+
+    @property
+    def names(self) -> list[str]: ...
+    def column(self, name: str, /) -> Column: ...
+    def as_written(self, name: str, /) -> Column: ...
+    def is_empty(self, name: str, /) -> bool: ...
+    def attributes(self, names: dict[str, str], /) -> list[Attributes]: ...
+
+
+class Records:
+    """Nodes or links that each have attributes of their own, seen as a table."""
+
+    line: int | None = None
+
+    def __init__(self, file: File, records: list[Attributes], lines: list[int]) -> None:
+        self.file, self._records, self._lines = file, records, lines
+        self._owners: dict[str, list[int]] = defaultdict(list)
+        for at, record in enumerate(records):
+            for name in record:
+                self._owners[name].append(at)
+
+    @property
+    def names(self) -> list[str]:
+        """The names of all attributes."""
+        return list(self._owners)
+
+    def column(self, name: str) -> Column:
+        """Return an attribute of all records, with None where one lacks it."""
+        return Column(self.file, name, [record.get(name) for record in self._records], self._lines)
+
+    def as_written(self, name: str) -> Column:
+        """Return an attribute as text, of the records that have it."""
+        owners = [at for at in self._owners[name] if self._records[at][name] is not None]
+        cells = [str(self._records[at][name]) for at in owners]
+        return Column(self.file, name, cells, [self._lines[at] for at in owners])
+
+    def is_empty(self, name: str) -> bool:
+        """Say whether no record has a value for an attribute."""
+        return all(self._records[at][name] in (None, "") for at in self._owners[name])
+
+    def attributes(self, names: dict[str, str]) -> list[Attributes]:
+        """Return a dict for each record. ``names`` has the attributes that it takes, and their names in it."""
+        return [{names[name]: own[name] for name in own if name in names} for own in self._records]
