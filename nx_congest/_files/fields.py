@@ -19,7 +19,7 @@ class Fields(Protocol):
     def column(self, name: str, /) -> Column: ...
     def as_written(self, name: str, /) -> Column: ...
     def is_empty(self, name: str, /) -> bool: ...
-    def attributes(self, names: dict[str, str], /) -> list[Attributes]: ...
+    def copy_into(self, rows: list[Attributes], names: dict[str, str], /) -> None: ...
 
 
 class Records:
@@ -53,6 +53,7 @@ class Records:
         """Say whether no record has a value for an attribute."""
         return all(self._records[at][name] in (None, "") for at in self._owners[name])
 
-    def attributes(self, names: dict[str, str]) -> list[Attributes]:
-        """Return a dict for each record. ``names`` has the attributes that it takes, and their names in it."""
-        return [{names[name]: own[name] for name in own if name in names} for own in self._records]
+    def copy_into(self, rows: list[Attributes], names: dict[str, str]) -> None:
+        """Copy attributes into a dict for each record. ``names`` has those to copy, and their names there."""
+        for row, record in zip(rows, self._records, strict=True):
+            row.update((names[name], value) for name, value in record.items() if name in names)

@@ -66,11 +66,12 @@ def assign_roles(
     for name in free():
         warn_if_it_matters(fields.as_written(name))
     gone = {*headings.values(), *(name for name in of_the_format if roles[name] in ("source", "target", "position"))}
-    listing.data = fields.attributes({name: _free_name(name) for name in fields.names if name not in gone})
+    listing.data = [{} for _ in listing.lines]
     for role, values in measures.items():
         for data, value in zip(listing.data, values, strict=True):
             if value is not None:
                 data[role] = value
+    fields.copy_into(listing.data, {name: _free_name(name) for name in fields.names if name not in gone})
     listing.graph["columns"] = {name: roles.get(name) for name in fields.names}
 
 

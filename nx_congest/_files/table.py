@@ -71,16 +71,14 @@ class Table:
         """Say whether no row has a value in a column."""
         return not any(self.columns[heading])
 
-    def attributes(self, names: dict[str, str]) -> list[dict[str, Any]]:
-        """Return a dict for each row. ``names`` has the headings that it takes, and their names in it."""
-        rows: list[dict[str, Any]] = [{} for _ in self.lines]
+    def copy_into(self, rows: list[dict[str, Any]], names: dict[str, str]) -> None:
+        """Copy cells into a dict for each row. ``names`` has the headings to copy, and their names there."""
         for heading, name in names.items():
             cells = self.columns[heading]
             values = as_attributes(cells, self.separator, names_groups=bool(_OF_GROUPS & set(words(heading))))
             for row, value in zip(rows, map(values.get, cells), strict=True):
                 if value is not None:
                     row[name] = value
-        return rows
 
     def _first_fault(self, heading: str, start: str = "") -> tuple[int, str] | None:
         faults = {line: own for (line, name), own in self.faults.items() if name == heading and own.startswith(start)}
