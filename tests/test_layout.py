@@ -10,6 +10,7 @@ import pytest
 ROOT = Path(__file__).parent.parent
 FLOORS = [
     ["graphblas_backend.support"],
+    ["graphblas_backend.local"],
     ["graphblas_backend.model"],
     ["graphblas_backend.engine"],
     ["graphblas_backend.state"],

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphblas_backend.support.arrays import Array, offsets, run_starts, stable_order
+from graphblas_backend.support.arrays import Array, offsets, run_starts
 
 from .._graph.edges import Edges
+from .._graph.graph import Arcs, turned_round
 from .._graph.kernels import sequential
-from .._graph.search import Arcs
 
 STEPS_PER_CALL = 1 << 19
 """A kernel returns after about this many steps and is called again, since compiled code cannot notice Ctrl-C."""
@@ -52,8 +52,7 @@ def core_of(edges: Edges, *, turns_back: bool, without: Array | None = None) -> 
     out = into = Arcs(offsets(tail, n), head, weight)
     node, neighbour = tail, head
     if edges.directed:
-        order = stable_order(head, n)
-        into = Arcs(offsets(head, n), tail[order], weight[order])
+        into, _ = turned_round(n, tail, head, weight)
         node, neighbour = _links(n, tail, head)
     is_chained = np.bincount(node, minlength=n) == 2
     if turns_back:  # A cycle could then turn back within a two-way chain.

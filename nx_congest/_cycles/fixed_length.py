@@ -8,7 +8,7 @@ from collections import defaultdict
 from itertools import pairwise
 
 from .._graph.edges import Edges
-from .._graph.search import Arcs
+from .._graph.graph import Arcs
 from .._runs.machine import expect_memory
 from .core import core_of
 

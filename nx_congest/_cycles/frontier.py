@@ -7,7 +7,7 @@ import numpy as np
 from graphblas_backend.support.arrays import Array
 from graphblas_backend.support.jit import state
 
-from .._graph.search import no_distance
+from .._graph.graph import no_distance
 
 
 @state

@@ -14,8 +14,9 @@ import numpy as np
 from graphblas_backend.support.arrays import Array
 from graphblas_backend.support.jit import state
 
+from .._graph.graph import Arcs, no_distance
 from .._graph.kernels import sequential
-from .._graph.search import Arcs, Searched, climb, dijkstra, no_distance
+from .._graph.search import Searched, climb, dijkstra
 from .._runs.machine import expect_memory
 from .core import STEPS_PER_CALL, Core
 from .frontier import Frontier, empty_frontier

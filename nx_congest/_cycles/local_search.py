@@ -11,8 +11,8 @@ import numpy as np
 from graphblas_backend.support.arrays import Array
 from graphblas_backend.support.jit import inlined, state
 
+from .._graph.graph import Arcs, no_distance
 from .._graph.kernels import sequential
-from .._graph.search import Arcs, no_distance
 from .._runs.machine import expect_memory
 from .core import STEPS_PER_CALL, Core
 from .frontier import Frontier, empty_frontier

@@ -15,8 +15,8 @@ from graphblas_backend.algorithms.request import Request
 from graphblas_backend.support.arrays import NEVER, Array
 
 from .._graph.edges import Edges
+from .._graph.graph import no_distance
 from .._graph.kernels import without_rounding
-from .._graph.search import no_distance
 from .._runs.machine import expect_memory
 from .core import Core, core_of
 from .hubs import CycleOf, cycles_via

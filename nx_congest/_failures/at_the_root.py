@@ -4,13 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphblas_backend.algorithms.demands import Demands
 from graphblas_backend.algorithms.failures.collect import Received
+from graphblas_backend.local.demands import Demands
 from graphblas_backend.support.arrays import Array, offsets, run_starts, spread
 
-from .search import Failures, Totals
+from .._graph.edges import numbered_edges
+from .._graph.failures import Failures
+from .._graph.graph import kernel_graph
+from .search import Totals
 from .sequential import find_totals
-from .tree import Graph
 
 
 class _Held(NamedTuple):
@@ -38,12 +40,12 @@ def solve_received(failure: str, received: Received) -> tuple[Array, Totals]:
 
     nodes = np.union1d(tail, head)  # They are numbered anew, so that the work follows the size of this component.
     by_tail = tail.argsort(kind="stable")
-    start = offsets(nodes.searchsorted(tail), len(nodes))
-    graph = Graph(start, nodes.searchsorted(head[by_tail]), weight[by_tail], np.isin(nodes, received.no_transit))
+    ends = nodes.searchsorted(tail[by_tail]), nodes.searchsorted(head[by_tail])
+    graph = kernel_graph(numbered_edges(len(nodes), *ends, weight[by_tail], np.isin(nodes, received.no_transit)))
     keys, owners = np.unique(held.key, return_inverse=True)
     arcs = by_tail.argsort()[held.edge[owners.argsort(kind="stable")]]
     failures = Failures(offsets(owners, len(keys)), arcs, failure == "node")
-    return keys, find_totals(graph, failures, _among(nodes, received.demands), executor=None, progress=False)
+    return keys, find_totals(graph, failures, _among(nodes, received.demands), executor=None, is_quiet=True)
 
 
 def _with_spares(received: Received, groups: dict[str, Array]) -> tuple[Array, Array, Array, _Held]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from graphblas_backend.algorithms.demands import Demands
+from graphblas_backend.local.demands import Demands
 from graphblas_backend.support.arrays import Array
 
 from .._graph.demands import demands_of

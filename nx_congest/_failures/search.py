@@ -17,30 +17,14 @@ import numpy as np
 from graphblas_backend.support.arrays import Array
 from graphblas_backend.support.jit import state
 
+from .._graph.demands import Traffic
+from .._graph.failures import Failures
+from .._graph.graph import Graph, no_distance
 from .._graph.heap import NodeHeap, node_heap
 from .._graph.kernels import sequential
-from .._graph.search import no_distance
-from .tree import Graph, Tree, new_tree
+from .tree import Tree, new_tree
 
 _STEPS_IN_A_CALL = 20_000_000  # Compiled code does not notice Ctrl-C, so it returns after a fraction of a second.
-
-
-@state
-class Failures(NamedTuple):
-    """Failure f holds the arcs ``arcs[start[f] : start[f+1]]``. If they ``are_nodes``, these are all arcs at node f."""
-
-    start: Array
-    arcs: Array
-    are_nodes: bool
-
-
-class Wanted(NamedTuple):
-    """The demands of ``sources[i]`` are at ``start[i] .. start[i+1]-1``. If ``start`` is empty, each pair has 1."""
-
-    sources: Array
-    start: Array
-    target: Array
-    amount: Array
 
 
 @state
@@ -63,7 +47,7 @@ class Totals(NamedTuple):
         self.worst[at] = max(self.worst[at], other.worst[other_at])
 
 
-def total_impact(graph: Graph, failures: Failures, wanted: Wanted) -> Totals:
+def total_impact(graph: Graph, failures: Failures, wanted: Traffic) -> Totals:
     """Return what each failure costs the wanted demands."""
     n, weights, amounts = len(graph.start) - 1, graph.weight.dtype, wanted.amount.dtype
 
@@ -88,7 +72,7 @@ def total_impact(graph: Graph, failures: Failures, wanted: Wanted) -> Totals:
     totals = zeros(len(failures.start) - 1)
     budget = _STEPS_IN_A_CALL + 10 * len(graph.head)
     source = failure = 0
-    while source < len(wanted.sources):
+    while source < len(wanted.ends):
         source, failure = _add_up(search, wanted, source, failure, budget, no_distance(graph.weight), totals)
     return totals
 
@@ -125,10 +109,10 @@ class _Search(NamedTuple):
     of_tree_arc: Totals
     steps: Array
 
-    def take_up_source(self, wanted: Wanted, i: int) -> None:
+    def take_up_source(self, wanted: Traffic, i: int) -> None:
         """Grow the tree of the i-th source, and put its demands in their places."""
         tree = self.tree
-        tree.grow_from(wanted.sources[i])
+        tree.grow_from(wanted.ends[i])
         size = tree.end[0]
         self.steps[0] += 10 * (size + tree.cross.first_out[size])
         for place in range(size):
@@ -137,7 +121,7 @@ class _Search(NamedTuple):
             self.is_known[place] = False
         if len(wanted.start):
             for at in range(wanted.start[i], wanted.start[i + 1]):
-                place = tree.by_node.place[wanted.target[at]]
+                place = tree.by_node.place[wanted.other[at]]
                 if place >= 0:
                     self.amount[place] = wanted.amount[at]
         for place in range(size - 1, 0, -1):
@@ -300,11 +284,11 @@ class _Search(NamedTuple):
 
 @sequential
 def _add_up(
-    search: _Search, wanted: Wanted, first_source: int, first_failure: int, budget: int, infinity: Any, totals: Totals
+    search: _Search, wanted: Traffic, first_source: int, first_failure: int, budget: int, infinity: Any, totals: Totals
 ) -> tuple[int, int]:
     """Go through the sources and, for each, the failures. After ``budget`` steps, return where to go on."""
     search.steps[0] = 0
-    for i in range(first_source, len(wanted.sources)):
+    for i in range(first_source, len(wanted.ends)):
         search.take_up_source(wanted, i)
         for failure in range(first_failure if i == first_source else 0, len(totals.added)):
             search.add_impact(failure, infinity, totals)
@@ -312,4 +296,4 @@ def _add_up(
                 search.tree.clear_tree(infinity)
                 return i, failure + 1
         search.tree.clear_tree(infinity)
-    return len(wanted.sources), 0
+    return len(wanted.ends), 0

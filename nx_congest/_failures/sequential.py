@@ -2,24 +2,23 @@
 
 import math
 import sys
-from contextlib import closing
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
-from graphblas_backend.algorithms.demands import Demands
-from graphblas_backend.support.arrays import NOBODY, Array, run_starts
+from graphblas_backend.local.demands import Demands
+from graphblas_backend.support.arrays import Array
 
+from .._graph.demands import Traffic, traffic_of
+from .._graph.failures import Failures
+from .._graph.graph import Graph, kernel_graph, no_distance
 from .._graph.kernels import without_rounding
-from .._runs.executors import in_order
-from .._runs.progress import counting_bar
+from .._runs.batches import in_batches
 from .questions import Question, heaviest_sum
-from .search import Failures, Totals, Wanted, total_impact
-from .tree import Graph
+from .search import Totals, total_impact
 
 # Both count sources times arcs. The batches must not depend on the cores, since they decide how floats add up.
 _WORK_IN_A_BATCH = 200_000
@@ -28,26 +27,23 @@ _WORTH_THREADS = 100_000
 
 def solve(question: Question, executor: Any) -> dict[Any, dict[str, Any]]:
     """Return the result of ``failure_impact``."""
-    edges, sets = question.edges, question.sets
-    no_transit = np.zeros(len(edges.labels), bool) if edges.no_transit is None else edges.no_transit
-    graph = Graph(edges.start, edges.heads, edges.weights, no_transit)
-    failures = Failures(sets.start, sets.members, question.failure == "node")
-    totals = find_totals(graph, failures, question.demands, executor, nx.config.backends.congest.progress)
+    failures = Failures(question.sets.start, question.sets.members, question.failure == "node")
+    totals = find_totals(kernel_graph(question.edges), failures, question.demands, executor)
     return question.answer(*(column.tolist() for column in totals))
 
 
 @without_rounding()
 def find_totals(
-    graph: Graph, failures: Failures, demands: Demands | None, executor: Any, progress: bool | None
+    graph: Graph, failures: Failures, demands: Demands | None, executor: Any, *, is_quiet: bool = False
 ) -> Totals:
     """Return what each failure costs the demands, or 1 for each ordered pair. Nothing overflows."""
-    wanted = _by_source(graph, demands)
+    wanted = traffic_of(graph, demands, by_target=False)
     weights, amounts = graph.weight, wanted.amount
 
     def run(weights: Array, amounts: Array) -> Totals:
-        return _in_batches(
-            graph._replace(weight=weights), failures, wanted._replace(amount=amounts), executor, progress
-        )
+        none = np.array([no_distance(weights)], weights.dtype)
+        own = graph._replace(weight=weights, infinity=none, tolerance=np.zeros_like(none))  # No ties are looked for.
+        return _in_batches(own, failures, wanted._replace(amount=amounts), executor, is_quiet)
 
     if weights.dtype == np.float64 and amounts.dtype == object and amounts.max() <= sys.float_info.max:
         # Lengths are floats, but who is cut off does not depend on them, and that amount stays exact.
@@ -64,14 +60,6 @@ def find_totals(
     return run(weights, amounts)
 
 
-def _by_source(graph: Graph, demands: Demands | None) -> Wanted:
-    if demands is None or not len(demands.source):
-        sources = np.flatnonzero(np.diff(graph.start)) if demands is None else NOBODY
-        return Wanted(sources, NOBODY, NOBODY, np.ones(1, np.int64))
-    firsts = np.flatnonzero(run_starts(demands.source))
-    return Wanted(demands.source[firsts], np.append(firsts, len(demands.source)), demands.target, demands.amount)
-
-
 def _exact(weights: Array, amounts: Array) -> tuple[Array, Array]:
     """Return Python's numbers in kinds that multiply without rounding. Integers mix with any one other kind."""
     kinds = {*map(type, weights), *map(type, amounts)} - {int}
@@ -84,34 +72,21 @@ def _as_fractions(values: Array) -> Array:
     return np.array([Fraction(value) if isinstance(value, float | Decimal) else value for value in values], object)
 
 
-def _in_batches(graph: Graph, failures: Failures, wanted: Wanted, executor: Any, progress: bool | None) -> Totals:
-    count = len(wanted.sources)
+def _in_batches(graph: Graph, failures: Failures, wanted: Traffic, executor: Any, is_quiet: bool) -> Totals:
+    count = len(wanted.ends)
     work_of_a_source = len(graph.start) + max(len(graph.head), len(failures.arcs), len(failures.start))
     size = max(1, min(-(-count // 2), _WORK_IN_A_BATCH // work_of_a_source))
-    jobs = [partial(_run_batch, _part(wanted, first, first + size)) for first in range(0, max(count, 1), size)]
+    parts = [wanted.part(first, first + size) for first in range(0, max(count, 1), size)]
+    jobs = [(len(part.ends), partial(_run_batch, part)) for part in parts]
     threads = count * work_of_a_source > _WORTH_THREADS and object not in (graph.weight.dtype, wanted.amount.dtype)
-    with (
-        counting_bar(progress, count, "source") as advance,
-        closing(in_order(jobs, (graph, failures), executor, threads=threads)) as parts,
-    ):
-        cut_off, added, worst = next(parts)
-        advance(min(size, count))
-        for number, part in enumerate(parts, 2):
+    with in_batches(jobs, (graph, failures), "source", threads=threads, executor=executor, is_quiet=is_quiet) as totals:
+        cut_off, added, worst = next(totals)
+        for part in totals:
             cut_off = cut_off + part.cut_off
             added = added + part.added
             worst = np.maximum(worst, part.worst)
-            advance(min(number * size, count))
     return Totals(cut_off, added, worst)
 
 
-def _part(wanted: Wanted, first: int, stop: int) -> Wanted:
-    """Return the demands of the sources ``first .. stop-1``."""
-    if not len(wanted.start):
-        return wanted._replace(sources=wanted.sources[first:stop])
-    start = wanted.start[first : stop + 1]
-    own = slice(start[0], start[-1])
-    return Wanted(wanted.sources[first:stop], start - start[0], wanted.target[own], wanted.amount[own])
-
-
-def _run_batch(wanted: Wanted, shared: tuple[Graph, Failures]) -> Totals:
+def _run_batch(wanted: Traffic, shared: tuple[Graph, Failures]) -> Totals:
     return total_impact(*shared, wanted)

@@ -15,18 +15,8 @@ import numpy as np
 from graphblas_backend.support.arrays import Array
 from graphblas_backend.support.jit import state
 
+from .._graph.graph import Graph, no_distance
 from .._graph.heap import NodeHeap, node_heap
-from .._graph.search import no_distance
-
-
-@state
-class Graph(NamedTuple):
-    """The arcs out of node u are ``start[u] .. start[u+1]-1``. Routes may not pass a node with ``no_transit``."""
-
-    start: Array
-    head: Array
-    weight: Array
-    no_transit: Array
 
 
 @state

@@ -1,4 +1,4 @@
-"""Read and check the argument ``demands=``."""
+"""Read and check the argument ``demands=``, and group the demands by one of their ends."""
 
 import math
 import numbers
@@ -6,15 +6,49 @@ import sys
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphblas_backend.algorithms.demands import Demands
-from graphblas_backend.support.arrays import Array
+from graphblas_backend.local.demands import Demands
+from graphblas_backend.support.arrays import NOBODY, Array, run_starts
+from graphblas_backend.support.jit import state
 
 from .edges import Edges
+from .graph import Graph
 from .kernels import without_rounding
+
+
+@state
+class Traffic(NamedTuple):
+    """Demands by one end. For j in ``start[i] .. start[i+1]-1``, ``amount[j]`` joins ``ends[i]`` and ``other[j]``.
+
+    If ``start`` is empty, the one amount joins each of the ends with every node.
+    """
+
+    ends: Array
+    start: Array
+    other: Array
+    amount: Array
+
+    def part(self, first: int, stop: int) -> "Traffic":
+        """Return the demands of the ends ``first .. stop-1``."""
+        if not len(self.start):
+            return self._replace(ends=self.ends[first:stop])
+        start = self.start[first : stop + 1]
+        own = slice(start[0], start[-1])
+        return Traffic(self.ends[first:stop], start - start[0], self.other[own], self.amount[own])
+
+
+def traffic_of(graph: Graph, demands: Demands | None, *, by_target: bool) -> Traffic:
+    """Group demands by their sources or targets. None stands for 1 between every ordered pair."""
+    if demands is None:
+        ends = np.flatnonzero(np.diff(graph.in_start if by_target else graph.start))
+        return Traffic(ends, NOBODY, NOBODY, np.ones(1, np.int64))
+    end, other = (demands.target, demands.source) if by_target else (demands.source, demands.target)
+    order = end.argsort(kind="stable")
+    firsts = np.flatnonzero(run_starts(end[order]))
+    return Traffic(end[order[firsts]], np.append(firsts, len(order)), other[order], demands.amount[order])
 
 
 def demands_of(edges: Edges, demands: Any) -> Demands | None:

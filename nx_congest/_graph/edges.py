@@ -9,6 +9,7 @@ import numbers
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from itertools import compress, pairwise
 from typing import Any, cast
@@ -16,9 +17,15 @@ from typing import Any, cast
 import networkx as nx
 import numpy as np
 
-from graphblas_backend.support.arrays import Array, run_starts, spread
+from graphblas_backend.local.ties import FLOAT_TOLERANCE
+from graphblas_backend.support.arrays import Array, offsets, run_starts, spread
 
 _NAN = object()
+
+
+def numbered_edges(n: int, tails: Array, heads: Array, weights: Array, no_transit: Array | None = None) -> "Edges":
+    """Return arcs that are sorted by tail, between nodes that have no labels but their numbers."""
+    return Edges(range(n), {}, offsets(tails, n), heads, weights, None, True, no_transit=no_transit)
 
 
 def is_nan(value: Any) -> bool:
@@ -81,6 +88,21 @@ class Edges:
         """Return an edge as the user knows it."""
         ends = self.labels[self.tails[position]], self.labels[self.heads[position]]
         return ends if self.keys is None else (*ends, self.keys[position])
+
+    def named_arcs(self, positions: Array | None = None) -> list[tuple[Any, ...]]:
+        """Return the edges at these positions, or at all, as the user knows them."""
+        positions = np.arange(len(self.heads)) if positions is None else positions
+        columns = [self.named(self.tails[positions].tolist()), self.named(self.heads[positions].tolist())]
+        if self.keys is not None:
+            columns.append(list(map(self.keys.__getitem__, positions.tolist())))
+        return list(zip(*columns, strict=True))
+
+    @property
+    def tolerance(self) -> Any:
+        """The share by which two lengths may differ and still tie, in the type of the weights."""
+        if self.weights.dtype == np.float64:
+            return FLOAT_TOLERANCE
+        return Fraction(FLOAT_TOLERANCE) if self.rounding else 0  # Floats that were made exact still tie as floats do.
 
     def lightest(self, u: int, v: int, failed: Array | None = None) -> int | None:
         """Return the position of the lightest edge from u to v that has not ``failed``, the first among equals."""

@@ -6,7 +6,7 @@ A *link* is an undirected edge, or an arc together with its opposite. A node fai
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -14,6 +14,7 @@ import numpy as np
 from graphblas_backend.model.network import Network
 from graphblas_backend.state.failure_groups import Groups
 from graphblas_backend.support.arrays import NOBODY, Array, offsets, run_starts, spread
+from graphblas_backend.support.jit import state
 
 from .edges import Edges, comparable_keys, is_nan
 from .groups import as_list, split_group
@@ -51,10 +52,29 @@ class EdgeSets:
             holders.setdefault(position, []).append(owner)
         return holders
 
+    def for_kernels(self, numbers: Array) -> "Failures":
+        """Return these sets, numbered anew from 0."""
+        starts, stops = self.start[numbers], self.start[numbers + 1]
+        return Failures(np.append(0, np.cumsum(stops - starts)), self.members[spread(starts, stops)[1]])
+
     def touching(self, positions: Iterable[int]) -> list[int]:
         """Return the sets that hold any of these, in order."""
         return sorted({owner for position in positions for owner in self._by_position.get(position, ())})
 
+
+@state
+class Failures(NamedTuple):
+    """Failures for kernels. Number f takes the arcs ``arcs[start[f] : start[f+1]]``.
+
+    If they ``are_nodes``, those are all arcs at node f.
+    """
+
+    start: Array
+    arcs: Array
+    are_nodes: bool = False
+
+
+NO_FAILURES = Failures(np.zeros(1, np.int64), NOBODY)
 
 Failure = str | EdgeSets
 """``"edge"``, ``"link"``, ``"node"``, or the groups."""

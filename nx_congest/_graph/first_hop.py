@@ -11,9 +11,10 @@ import numpy as np
 from graphblas_backend.support.arrays import Array
 
 from .edges import Edges
+from .graph import Arcs, arcs_of, no_distance
 from .heap import NodeHeap, node_heap
 from .kernels import sequential
-from .search import Arcs, Searched, arcs_of, dead_ends, dijkstra, no_distance
+from .search import Searched, dead_ends, dijkstra
 
 
 class _Search(NamedTuple):

@@ -3,30 +3,20 @@
 Compiled code cannot notice Ctrl-C. So a kernel returns after a fixed amount of work, and is called until it is done.
 """
 
-import math
 from collections.abc import Container
 from heapq import heapify, heappop, heappush
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphblas_backend.model.network import infinity
-from graphblas_backend.support.arrays import NOBODY, Array, offsets, stable_order
+from graphblas_backend.support.arrays import NOBODY, Array
 
-from .edges import Edges
+from .graph import Arcs, no_distance
 from .heap import NodeHeap, node_heap
 from .kernels import sequential
 
 WORK_IN_A_CALL = 1_000_000
 """The nodes and arcs that a kernel visits before it returns to Python."""
-
-
-class Arcs(NamedTuple):
-    """Edges with a direction of travel. Those of node u are at ``start[u] .. start[u+1]-1``."""
-
-    start: Array
-    head: Array
-    weight: Array
 
 
 class Searched(NamedTuple):
@@ -35,22 +25,6 @@ class Searched(NamedTuple):
     distance: Array
     parent: Array
     order: Array
-
-
-def arcs_of(edges: Edges, *, reverse: bool = False) -> Arcs:
-    """Return the edges as arcs, at their own positions. With ``reverse``, turn directed ones round."""
-    if not (reverse and edges.directed):
-        return Arcs(edges.start, edges.heads, edges.weights)
-    if "reversed" not in edges.derived:
-        order = stable_order(edges.heads, len(edges.labels))
-        start = offsets(edges.heads, len(edges.labels))
-        edges.derived.setdefault("reversed", Arcs(start, edges.tails[order], edges.weights[order]))
-    return edges.derived["reversed"]
-
-
-def no_distance(weights: Array) -> Any:
-    """Return the distance of a node that is not reached, in the type of these weights."""
-    return math.inf if weights.dtype == object else infinity(weights)
 
 
 class _Dijkstra(NamedTuple):

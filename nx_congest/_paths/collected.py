@@ -9,7 +9,7 @@ from graphblas_backend.support.arrays import Array, offsets, run_starts, spread
 
 from .._graph.edges import Edges
 from .._graph.failures import EdgeSets
-from .._graph.search import no_distance
+from .._graph.graph import no_distance
 from .one_pair import solve_pair
 from .questions import QUESTIONS, Question
 

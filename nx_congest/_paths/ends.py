@@ -9,8 +9,9 @@ import networkx as nx
 import numpy as np
 
 from .._graph.edges import Edges
+from .._graph.graph import Arcs, arcs_of
 from .._graph.kernels import without_rounding
-from .._graph.search import Arcs, arcs_of, climb, dijkstra
+from .._graph.search import climb, dijkstra
 
 
 def checked_ends(edges: Edges, source: Any, target: Any, path: Any) -> tuple[int | None, int | None, list[int] | None]:

@@ -12,7 +12,8 @@ from graphblas_backend.support.arrays import Array
 
 from .._graph.edges import Edges
 from .._graph.failures import EdgeSets, read_failure
-from .._graph.search import arcs_of, dijkstra
+from .._graph.graph import arcs_of
+from .._graph.search import dijkstra
 from .._graph.snapshot import edges_of
 from .._graph.stored import version_of
 from .._runs.machine import naming_memory_errors

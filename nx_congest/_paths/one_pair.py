@@ -23,8 +23,9 @@ from graphblas_backend.support.arrays import NOBODY, Array
 
 from .._graph.edges import Edges
 from .._graph.failures import EdgeSets
+from .._graph.graph import Arcs, arcs_of, no_distance
 from .._graph.kernels import sequential, without_rounding
-from .._graph.search import WORK_IN_A_CALL, Arcs, Barred, Searched, arcs_of, climb, dijkstra, guided_search, no_distance
+from .._graph.search import WORK_IN_A_CALL, Barred, Searched, climb, dijkstra, guided_search
 from .._runs.machine import expect_memory
 from .questions import Found, Question, plain_lengths, served
 

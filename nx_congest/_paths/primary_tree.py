@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphblas_backend.support.arrays import Array, offsets
+from graphblas_backend.support.arrays import Array
 
 from .._graph.edges import Edges
+from .._graph.graph import Arcs, turned_round
 from .._graph.kernels import sequential
-from .._graph.search import Arcs, dead_ends, dijkstra
+from .._graph.search import dead_ends, dijkstra
 
 
 class Listing(NamedTuple):
@@ -91,9 +92,11 @@ def _listing(edges: Edges, *, reverse: bool) -> Listing:
     reverse = reverse and edges.directed
     name = "listed by heads" if reverse else "listed by tails"
     if name not in edges.derived:
-        tails, heads = (edges.heads, edges.tails) if reverse else (edges.tails, edges.heads)
-        position = edges.by_ends[tails[edges.by_ends].argsort(kind="stable")]
-        arcs = Arcs(offsets(tails, len(edges.labels)), heads[position], edges.weights[position])
+        position = edges.by_ends
+        arcs = Arcs(edges.start, edges.heads[position], edges.weights[position])
+        if reverse:
+            arcs, order = turned_round(len(edges.labels), edges.tails, arcs.head, arcs.weight)
+            position = position[order]
         edges.derived.setdefault(name, Listing(arcs, position))
     return edges.derived[name]
 

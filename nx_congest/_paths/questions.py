@@ -12,7 +12,7 @@ from graphblas_backend.support.arrays import Array
 
 from .._graph.edges import Edges
 from .._graph.failures import EdgeSets, Failure, kind_of
-from .._graph.search import no_distance
+from .._graph.graph import no_distance
 
 QUESTIONS = {
     "replacement_paths": Request(routes=True, minimum_only=False),

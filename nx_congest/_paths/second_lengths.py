@@ -14,9 +14,10 @@ from graphblas_backend.support.arrays import Array
 
 from .._graph.edges import Edges
 from .._graph.first_hop import without_first_edge
+from .._graph.graph import no_distance
 from .._graph.heap import NodeHeap, node_heap
 from .._graph.kernels import sequential
-from .._graph.search import WORK_IN_A_CALL, no_distance
+from .._graph.search import WORK_IN_A_CALL
 from .._runs.machine import expect_memory
 from .fans import SecondLengths
 from .primary_tree import PrimaryTree

@@ -14,8 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._graph.edges import Edges
+from .._graph.graph import arcs_of, no_distance
 from .._graph.kernels import without_rounding
-from .._graph.search import Barred, arcs_of, climb, dijkstra, guided_search, no_distance
+from .._graph.search import Barred, climb, dijkstra, guided_search
 from .ends import no_path
 from .one_pair import primary_route
 

@@ -10,12 +10,13 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from graphblas_backend.algorithms.protection.residual import Moves, moves_of, reduced_costs
+from graphblas_backend.local.residual import Moves, moves_of, reduced_costs
 from graphblas_backend.support.arrays import Array, offsets, run_starts
 
 from .._graph.edges import Edges
+from .._graph.graph import Arcs
 from .._graph.kernels import without_rounding
-from .._graph.search import Arcs, circle_of_parents, climb, dijkstra
+from .._graph.search import circle_of_parents, climb, dijkstra
 from .questions import Question, read_count
 
 NextArcs = dict[int, int]
@@ -36,7 +37,7 @@ def disjoint_paths(question: Question, source: Any, target: Any, k: Any, as_edge
         paths = [_follow(edges, next_arcs, first, last) for next_arcs in found]
         paths.sort(key=lambda path: (sum(edges.weights[path].tolist()), len(path)))
     if as_edges:
-        return [question.named_arcs(path) for path in paths]
+        return [question.edges.named_arcs(path) for path in paths]
     return [edges.named([first, *edges.heads[path].tolist()]) for path in paths]
 
 

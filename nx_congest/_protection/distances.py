@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from graphblas_backend.algorithms.protection.alternates import Neighbour, Router
-from graphblas_backend.algorithms.traffic.next_hops import has_level_arcs, is_tight
+from graphblas_backend.local.alternates import Neighbour, Router
+from graphblas_backend.local.ties import is_tight
 from graphblas_backend.support.arrays import Array
 
+from .._graph.graph import Arcs, arcs_of, counts_edges
 from .._graph.kernels import sequential
-from .._graph.search import Arcs, arcs_of, dead_ends, dijkstra
+from .._graph.search import dead_ends, dijkstra
 from .._runs.machine import available_memory, expect_memory
 from .questions import Question
 
@@ -26,10 +27,9 @@ class Distances:
 
     def __init__(self, question: Question) -> None:
         self.question = question
-        weights, (n, _, tolerance) = question.edges.weights, question.lengths
-        counts_edges = len(weights) > 0 and has_level_arcs(n, weights.min(), weights.max(), tolerance)
+        n = question.lengths.n
         room = min(_MOST_BYTES_KEPT, available_memory() // 4) // (_BYTES_PER_DISTANCE * max(n, 1))
-        self._search_from = lru_cache(room)(partial(_search_from, question, counts_edges))
+        self._search_from = lru_cache(room)(partial(_search_from, question, counts_edges(question.edges)))
         self._search_toward = lru_cache(room)(partial(_search_toward, question))
 
     def toward(self, node: int) -> Array:

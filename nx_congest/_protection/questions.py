@@ -2,19 +2,15 @@
 
 import numbers
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from graphblas_backend.algorithms.protection.alternates import Lengths
-from graphblas_backend.algorithms.traffic.next_hops import FLOAT_TOLERANCE
+from graphblas_backend.local.alternates import Lengths
 from graphblas_backend.support.arrays import Array
 
 from .._graph.edges import Edges
 from .._graph.failures import read_failure
-from .._graph.search import no_distance
+from .._graph.graph import no_distance
 from .._graph.snapshot import edges_of
 
 
@@ -28,11 +24,7 @@ class Question:
     @cached_property
     def lengths(self) -> Lengths:
         """How lengths compare."""
-        weights = self.edges.weights
-        tolerance: Any = FLOAT_TOLERANCE if weights.dtype == np.float64 else 0
-        if weights.dtype == object and self.edges.rounding:  # Floats that were made exact still tie as floats do.
-            tolerance = Fraction(FLOAT_TOLERANCE)
-        return Lengths(len(self.edges.labels), no_distance(weights), tolerance)
+        return Lengths(len(self.edges.labels), no_distance(self.edges.weights), self.edges.tolerance)
 
     @cached_property
     def arcs(self) -> Array:
@@ -43,7 +35,7 @@ class Question:
     @cached_property
     def arc_names(self) -> list[tuple[Any, ...]]:
         """Every arc as the user knows it, by position."""
-        return self.named_arcs(np.arange(len(self.edges.heads)))
+        return self.edges.named_arcs()
 
     def carries_transit(self, node: int) -> bool:
         """Say whether routes may pass a node."""
@@ -53,14 +45,6 @@ class Question:
         """Return those of the ``arcs`` that leave a node."""
         own = self.edges.by_ends[self.edges.start[node] : self.edges.start[node + 1]]
         return own[self.edges.heads[own] != node]
-
-    def named_arcs(self, positions: Array) -> list[tuple[Any, ...]]:
-        """Return arcs as the user knows them."""
-        edges = self.edges
-        columns = [edges.named(edges.tails[positions].tolist()), edges.named(edges.heads[positions].tolist())]
-        if edges.keys is not None:
-            columns.append([edges.keys[position] for position in positions.tolist()])
-        return list(zip(*columns, strict=True))
 
 
 def read_question(G: Any, weight: Any, failure: Any, no_transit: Any) -> Question:

@@ -16,12 +16,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphblas_backend.algorithms.protection.alternates import is_shorter
+from graphblas_backend.local.ties import is_shorter
 from graphblas_backend.support.arrays import Array
 from graphblas_backend.support.jit import inlined
 
+from .._graph.graph import Arcs
 from .._graph.kernels import sequential
-from .._graph.search import Arcs, Searched, dijkstra
+from .._graph.search import Searched, dijkstra
 from .distances import Distances
 
 

@@ -1,14 +1,13 @@
 """Routers' tables without the simulator, and how much of the network they protect."""
 
 from collections.abc import Callable, Iterator
-from contextlib import closing
 from functools import partial
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from graphblas_backend.algorithms.protection.alternates import (
+from graphblas_backend.local.alternates import (
     Router,
     Routes,
     count_protected,
@@ -19,9 +18,8 @@ from graphblas_backend.support.arrays import Array
 
 from .._graph.kernels import without_rounding
 from .._graph.search import Searched
-from .._runs.executors import in_order
+from .._runs.batches import in_batches
 from .._runs.machine import expect_memory
-from .._runs.progress import counting_bar
 from .distances import Distances
 from .questions import Question
 from .repairs import Steering, find_repairs
@@ -65,17 +63,10 @@ def repairs_of(distances: Distances, source: int) -> Table:
 def coverage(question: Question) -> dict[Any, dict[str, int]]:
     """Return the result of ``protection_coverage``."""
     edges = question.edges
-    jobs = [partial(_coverage_of, source=source) for source in range(len(edges.labels))]
+    jobs = [(1, partial(_coverage_of, source=source)) for source in range(len(edges.labels))]
     threads = len(edges.heads) >= _ARCS_WORTH_THREADS and edges.weights.dtype != object
-    result = {}
-    with (
-        counting_bar(nx.config.backends.congest.progress, len(jobs), "router") as advance,
-        closing(in_order(jobs, Distances(question), None, threads=threads)) as counted,
-    ):
-        for label, counts in zip(edges.labels, counted, strict=True):
-            result[label] = counts
-            advance(len(result))
-    return result
+    with in_batches(jobs, Distances(question), "router", threads=threads) as counts:
+        return dict(zip(edges.labels, counts, strict=True))
 
 
 @without_rounding()

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from graphblas_backend.algorithms.protection.alternates import Alternates, Routes
+from graphblas_backend.local.alternates import Alternates, Routes
 
 from .._graph.edges import Edges
 from .._runs.machine import expect_memory, naming_memory_errors
@@ -24,7 +24,7 @@ Table = dict[Any, dict[tuple[Any, ...], Any]]
 
 def as_table(question: Question, source: int, routes: Routes, entries: Iterable[Any]) -> Table:
     """Return a router's table, given an entry for each of its routes."""
-    labels, arcs = question.edges.labels, question.named_arcs(question.arcs_from(source))
+    labels, arcs = question.edges.labels, question.edges.named_arcs(question.arcs_from(source))
     reached = np.flatnonzero(routes.distance < question.lengths.none)
     table: Table = {labels[destination]: {} for destination in reached.tolist()}
     destinations, first_arcs = routes.next_hops.destination.tolist(), routes.next_hops.arc.tolist()
@@ -35,7 +35,7 @@ def as_table(question: Question, source: int, routes: Routes, entries: Iterable[
 
 def table_of_alternates(question: Question, source: int, routes: Routes, alternates: Alternates) -> Table:
     """Return a router's table whose entries are lists of alternates."""
-    arcs = question.named_arcs(question.arcs_from(source))
+    arcs = question.edges.named_arcs(question.arcs_from(source))
     bounds = pairwise(alternates.start.tolist())
     entries = ([arcs[arc] for arc in alternates.arc[first:stop].tolist()] for first, stop in bounds)
     return as_table(question, source, routes, entries)

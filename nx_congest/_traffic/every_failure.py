@@ -6,25 +6,23 @@ the same order whatever batch it is in, so the result does not depend on the bat
 
 import math
 from concurrent.futures import CancelledError
-from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
-import networkx as nx
 import numpy as np
 
-from graphblas_backend.algorithms.traffic.next_hops import FLOAT_TOLERANCE
-from graphblas_backend.support.arrays import Array, spread
+from graphblas_backend.local.ties import FLOAT_TOLERANCE
+from graphblas_backend.support.arrays import Array
 
-from .._graph.failures import EdgeSets
-from .._runs.executors import in_order
+from .._graph.demands import Traffic, traffic_of
+from .._graph.destinations import add_loads, new_loads
+from .._graph.failures import EdgeSets, Failures
+from .._graph.graph import Graph, kernel_graph
+from .._runs.batches import in_batches
 from .._runs.machine import cores
-from .._runs.progress import counting_bar
-from .destinations import Failures, Traffic, add_loads, new_loads, traffic_of
 from .questions import Question
 from .results import FailureLoads
-from .routing import Graph, graph_for
 
 _MOST_LOADS = 2_000_000  # In a batch: failures times arcs.
 _USUAL_FAILURES = 400  # Each batch routes the normal traffic again, which costs about as much as a tenth of these.
@@ -57,31 +55,24 @@ class _Summary(NamedTuple):
 
 def solve(question: Question, sets: EdgeSets, capacity: Array | None, executor: Any) -> FailureLoads:
     """Return the result of ``failure_loads``, given the failures, and the capacity at each position."""
-    edges = question.edges
-    graph = graph_for(edges, edges.tails, edges.heads, edges.weights)
-    shared = _Shared(graph, traffic_of(graph, question.demands), capacity)
+    graph = kernel_graph(question.edges)
+    shared = _Shared(graph, traffic_of(graph, question.demands, by_target=True), capacity)
     is_compiled = object not in (graph.weight.dtype, shared.traffic.amount.dtype)
-    is_large = len(shared.traffic.destinations) * len(graph.head) > _WORTH_THREADS
+    is_large = len(shared.traffic.ends) * len(graph.head) > _WORTH_THREADS
     count = len(sets.names)
     batches = _batches(count, len(graph.head), cores() if is_large or executor is not None else 1)
-    jobs = [partial(_run_batch, numbers, _chosen(sets, numbers)) for numbers in batches]
+    jobs = [(len(numbers), partial(_run_batch, numbers, sets.for_kernels(numbers))) for numbers in batches]
 
     worst, cause = np.zeros(len(graph.head)), np.full(len(graph.head), -1)
     by_failure: list[Any] = [None] * count
-    done = 0
     try:
-        with (
-            counting_bar(nx.config.backends.congest.progress, count, "failure") as advance,
-            closing(in_order(jobs, shared, executor, threads=is_large and is_compiled)) as summaries,
-        ):
+        with in_batches(jobs, shared, "failure", threads=is_large and is_compiled, executor=executor) as summaries:
             for numbers, summary in zip(batches, summaries, strict=True):
                 is_worse = (summary.worst > worst) | ((summary.worst == worst) & (summary.cause < cause))
                 worst[is_worse], cause[is_worse] = summary.worst[is_worse], summary.cause[is_worse]
                 columns = (column.tolist() for column in summary[3:])
                 for number, *row in zip(numbers.tolist(), *columns, strict=True):
                     by_failure[number] = row
-                done += len(numbers)
-                advance(done)
     finally:
         shared.is_abandoned = True
     return _as_dicts(question, sets.names, capacity, (summary.normal, worst, cause), by_failure)
@@ -92,11 +83,6 @@ def _batches(failures: int, arcs: int, workers: int) -> list[Array]:
     size = max(1, min(_USUAL_FAILURES, _MOST_LOADS // max(arcs, 1)))
     count = max(1, min(failures, math.ceil(failures / size / workers) * workers))
     return [np.arange(first, failures, count) for first in range(count)]
-
-
-def _chosen(sets: EdgeSets, numbers: Array) -> Failures:
-    starts, stops = sets.start[numbers], sets.start[numbers + 1]
-    return Failures(np.append(0, np.cumsum(stops - starts)), sets.members[spread(starts, stops)[1]])
 
 
 def _run_batch(numbers: Array, failures: Failures, shared: _Shared) -> _Summary:
@@ -143,7 +129,7 @@ def _as_dicts(
         failure = None if cause < 0 else names[cause]
         return {"normal": normal, "worst": worst, "utilization": utilization, "failure": failure}
 
-    arcs = question.usable_arcs()
+    arcs = question.edges.named_arcs()
     columns = (column.tolist() for column in (*by_arc, _utilization(by_arc[1], capacity)))
     usable = dict(zip(arcs, map(entry, *columns), strict=True))
     unused = 0.0, 0.0, -1, math.nan if capacity is None else 0.0

@@ -2,22 +2,20 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import closing
 from functools import partial
 from typing import Any, TypeVar
 
-import networkx as nx
 import numpy as np
 
-from graphblas_backend.algorithms.demands import Demands
-from graphblas_backend.support.arrays import Array, stable_order
+from graphblas_backend.support.arrays import Array
 
-from .._runs.executors import in_order
+from .._graph.demands import Traffic, traffic_of
+from .._graph.destinations import Longer, add_loads, longer_routes, new_loads
+from .._graph.failures import NO_FAILURES
+from .._graph.graph import Graph, kernel_graph, reversed_edges
+from .._runs.batches import in_batches
 from .._runs.machine import expect_memory
-from .._runs.progress import counting_bar
-from .destinations import NO_FAILURES, Longer, Traffic, add_loads, longer_routes, new_loads, traffic_of
 from .questions import Question
-from .routing import Graph, graph_for
 
 _Result = TypeVar("_Result")
 
@@ -30,9 +28,9 @@ def find_loads(question: Question, failed: Array) -> Array:
     edges = question.edges
     works = np.ones(len(edges.heads), bool)
     works[failed] = False
-    graph = graph_for(edges, edges.tails[works], edges.heads[works], edges.weights[works])
+    graph = kernel_graph(edges.where(works) if len(failed) else edges)
     loads = np.zeros(len(works))
-    for part in _in_batches(_normal_loads, graph, traffic_of(graph, question.demands)):
+    for part in _in_batches(_normal_loads, graph, traffic_of(graph, question.demands, by_target=True)):
         loads[works] += part
     return loads
 
@@ -43,9 +41,8 @@ def find_affected(question: Question, failed: Array) -> dict[tuple[Any, Any], di
     The search runs on the reversed graph, so that the result is by source, and lengths add up in travel order.
     """
     edges, demands = question.edges, question.demands
-    order = stable_order(edges.heads, len(edges.labels))
-    graph = graph_for(edges, edges.heads[order], edges.tails[order], edges.weights[order])
-    traffic = traffic_of(graph, None if demands is None else Demands(demands.target, demands.source, demands.amount))
+    turned, order = reversed_edges(edges)
+    graph, traffic = kernel_graph(turned), traffic_of(kernel_graph(edges), demands, by_target=False)
     job = partial(_longer_routes, order.argsort()[failed])
     result: dict[tuple[Any, Any], dict[str, Any]] = {}
     for part in _in_batches(job, graph, traffic):
@@ -63,16 +60,13 @@ def find_affected(question: Question, failed: Array) -> dict[tuple[Any, Any], di
 
 
 def _in_batches(job: Callable[[Traffic, Graph], _Result], graph: Graph, traffic: Traffic) -> Iterator[_Result]:
-    count, size = len(traffic.destinations), max(1, _WORK_IN_A_BATCH // (len(graph.start) + len(graph.head)))
-    jobs = [partial(job, traffic.part(first, first + size)) for first in range(0, count, size)]
+    size = max(1, _WORK_IN_A_BATCH // (len(graph.start) + len(graph.head)))
+    parts = [traffic.part(first, first + size) for first in range(0, len(traffic.ends), size)]
     is_compiled = object not in (graph.weight.dtype, traffic.amount.dtype)
-    with (
-        counting_bar(nx.config.backends.congest.progress, count, "node") as advance,
-        closing(in_order(jobs, graph, None, threads=is_compiled)) as parts,
-    ):
-        for number, part in enumerate(parts, 1):
-            yield part
-            advance(min(number * size, count))
+    with in_batches(
+        [(len(part.ends), partial(job, part)) for part in parts], graph, "node", threads=is_compiled
+    ) as results:
+        yield from results
 
 
 def _normal_loads(traffic: Traffic, graph: Graph) -> Array:

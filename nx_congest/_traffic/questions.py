@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphblas_backend.algorithms.demands import Demands
+from graphblas_backend.local.demands import Demands
 from graphblas_backend.support.arrays import Array
 
 from .._graph.demands import demands_of
@@ -25,12 +25,6 @@ class Question(NamedTuple):
     edges: Edges
     demands: Demands | None
 
-    def usable_arcs(self) -> list[tuple[Any, ...]]:
-        """Return the arc at each position, as the user knows it."""
-        edges = self.edges
-        ends = edges.named(edges.tails.tolist()), edges.named(edges.heads.tolist())
-        return list(zip(*ends, strict=True) if edges.keys is None else zip(*ends, edges.keys, strict=True))
-
     def all_arcs(self) -> Iterator[tuple[tuple[Any, ...], Any]]:
         """Yield every arc of the graph, usable or not, with its edge's attributes."""
         graph = graph_of(self.G)
@@ -44,7 +38,7 @@ class Question(NamedTuple):
     def by_arc(self, loads: Sequence[float]) -> dict[tuple[Any, ...], float]:
         """Return a load for every arc, given one for each position."""
         result = {arc: 0.0 for arc, _ in self.all_arcs()}
-        result.update(zip(self.usable_arcs(), loads, strict=True))
+        result.update(zip(self.edges.named_arcs(), loads, strict=True))
         return result
 
 
@@ -75,7 +69,7 @@ def read_capacities(question: Question, capacity: Any) -> Array | None:
         count = len(lacking) if graph.is_directed() else (len(lacking) + sum(arc[0] == arc[1] for arc in lacking)) // 2
         name = "capacity" if callable(capacity) else repr(capacity)
         warn(f"{count} of {graph.number_of_edges()} edges have no {name}, such as {lacking[0]!r}; they are unlimited")
-    return np.array([capacities.get(arc, math.inf) for arc in question.usable_arcs()], float)
+    return np.array([capacities.get(arc, math.inf) for arc in question.edges.named_arcs()], float)
 
 
 def _checked(capacity: Any, arc: tuple[Any, ...]) -> float:

@@ -101,7 +101,7 @@ def _values(G: nx.Graph, loads: Any, capacity: Any) -> tuple[dict[Any, float], b
     question = read_question(G, None, None, None)
     if (capacities := read_capacities(question, capacity)) is None:
         return dict(loads), False
-    room = dict(zip(question.usable_arcs(), capacities.tolist(), strict=True))
+    room = dict(zip(question.edges.named_arcs(), capacities.tolist(), strict=True))
     return {arc: load and (load / room[arc] if room[arc] else math.inf) for arc, load in loads.items()}, True
 
 

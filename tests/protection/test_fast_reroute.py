@@ -167,7 +167,7 @@ def test_too_many_alternates_are_refused(backend):
 
 
 def test_alternates_are_found_in_pieces(monkeypatch):
-    monkeypatch.setattr("graphblas_backend.algorithms.protection.alternates._PAIRS_AT_A_TIME", 7)
+    monkeypatch.setattr("graphblas_backend.local.alternates._PAIRS_AT_A_TIME", 7)
     check_all(weighted(grid(3), [1]), "node")
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...engine.simulation import Simulation
+from ...local.demands import Demands
 from ...model.formats import Field
 from ...model.network import Network
 from ...protocols.pipelines.edge_collection import collect_edges, collect_rows
@@ -17,7 +18,6 @@ from ...protocols.trees.spanning_tree import Tree, spanning_tree
 from ...state.failure_groups import Groups
 from ...support.arrays import NOBODY, Array, raw
 from ..algorithm import algorithm
-from ..demands import Demands
 from ..request import Request
 from .impact import Impact
 

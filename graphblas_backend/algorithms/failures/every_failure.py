@@ -5,11 +5,11 @@ A search takes at most as many rounds as it has labels, and no other phase takes
 """
 
 from ...engine.simulation import Simulation
+from ...local.demands import Demands
 from ...model.network import Network
 from ...protocols.trees.spanning_tree import spanning_tree
 from ...support.arrays import Array
 from ..algorithm import algorithm, always
-from ..demands import Demands
 from ..request import Request
 from .detours import find_detours
 from .impact import Impact, find_impact

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...engine.simulation import Simulation
+from ...local.demands import Demands
 from ...model.formats import Field
 from ...model.network import Network
 from ...protocols.pipelines.keyed_convergecast import FLOAT_SCALE, Keyed, largest_by_key, sum_by_key
@@ -13,7 +14,6 @@ from ...protocols.trees.broadcast import broadcast
 from ...protocols.trees.preorder import number_nodes
 from ...protocols.trees.spanning_tree import Tree, spanning_tree
 from ...support.arrays import Array
-from ..demands import Demands
 from ..request import Request
 from .detours import find_detours
 from .running_totals import RunningTotals

@@ -4,7 +4,7 @@
 2. Each node tells its neighbours those distances, in O(n) rounds.
 3. If arcs may have no length, the nodes also count the fewest edges along tight arcs. A count waits for at
    most n others at each hop, so that takes O(n·H) rounds.
-4. Each router works out its table by itself, as :mod:`.alternates` says.
+4. Each router works out its table by itself, as ``local.alternates`` says.
 
 A node keeps a distance for each of its arcs and each destination.
 """
@@ -12,6 +12,8 @@ A node keeps a distance for each of its arcs and each destination.
 import numpy as np
 
 from ...engine.simulation import Simulation
+from ...local.alternates import Alternates, Lengths, Neighbour, Router, Routes, find_alternates, find_routes
+from ...local.ties import FLOAT_TOLERANCE, has_level_arcs, is_tight
 from ...model.channels import Channel
 from ...model.network import Network
 from ...protocols.multi_source.apsp import MultiSourceDistances, many_sources_guarantee
@@ -21,9 +23,7 @@ from ...support.arrays import Array, offsets
 from ..algorithm import algorithm, always
 from ..request import Request
 from ..traffic.ecmp import OwnEdges
-from ..traffic.next_hops import FLOAT_TOLERANCE, has_level_arcs, is_tight
 from ..traffic.tables import Tables, count_edges, exchange_distances
-from .alternates import Alternates, Lengths, Neighbour, Router, Routes, find_alternates, find_routes
 
 _PURPOSE = "the tables of alternates"
 

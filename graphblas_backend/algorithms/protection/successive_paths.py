@@ -19,6 +19,7 @@ import numpy as np
 
 from ...engine.protocol import Protocol
 from ...engine.simulation import Simulation
+from ...local.residual import moves_of, reduced_costs
 from ...model.batches import Batch, Inbox
 from ...model.formats import FLAG, Format
 from ...protocols.trees.broadcast import broadcast
@@ -28,7 +29,6 @@ from ...support.arrays import NOBODY, Array, least_per_group, offsets, spread
 from ..algorithm import algorithm, always
 from ..request import Request
 from ..traffic.ecmp import OwnEdges
-from .residual import moves_of, reduced_costs
 
 _TOKEN = Format({"half": FLAG})
 

@@ -16,16 +16,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ...engine.simulation import Simulation
+from ...local.demands import Demands
+from ...local.ties import FLOAT_TOLERANCE, has_level_arcs, is_tight, leads_forward
 from ...model.network import Network
 from ...protocols.multi_source.pipelined_bellman_ford import PipelinedBellmanFord
 from ...protocols.trees.spanning_tree import Tree, spanning_tree
 from ...state.labels import Labels
 from ...support.arrays import Array
 from ..algorithm import algorithm, always
-from ..demands import Demands
 from ..request import Request
 from .flows import pass_flows
-from .next_hops import FLOAT_TOLERANCE, has_level_arcs, is_tight, leads_forward
 from .tables import Tables, announce_next_hops, count_edges, exchange_distances
 
 

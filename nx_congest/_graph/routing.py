@@ -10,65 +10,18 @@ The normal flow is step 2 for a region of all nodes. Where arcs may have no leng
 of edges, so the loss of any one next hop puts a node in the region.
 """
 
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphblas_backend.algorithms.traffic.next_hops import FLOAT_TOLERANCE, has_level_arcs, is_tight, leads_forward
-from graphblas_backend.support.arrays import Array, offsets, stable_order
+from graphblas_backend.local.ties import is_tight, leads_forward
+from graphblas_backend.support.arrays import Array
 from graphblas_backend.support.jit import inlined, state
 
-from .._graph.edges import Edges
-from .._graph.heap import NodeHeap, node_heap
-from .._graph.search import no_distance
+from .graph import Graph
+from .heap import NodeHeap, node_heap
 
 _ROUNDING = 1e-15  # A difference below this share of a node's flow has cancelled out.
-
-
-@state
-class Graph(NamedTuple):
-    """Arcs by their tails, and by their heads.
-
-    The arcs ``start[u] .. start[u+1]-1`` leave u. For i in ``in_start[v] .. in_start[v+1]-1``, the arc
-    ``in_arc[i]`` enters v from ``in_tail[i]``. ``tolerance`` and ``infinity`` hold one number of the weights' type.
-    """
-
-    start: Array
-    tail: Array
-    head: Array
-    weight: Array
-    in_start: Array
-    in_arc: Array
-    in_tail: Array
-    no_transit: Array
-    tolerance: Array
-    infinity: Array
-    counts_edges: bool
-
-
-def graph_for(edges: Edges, tails: Array, heads: Array, weights: Array) -> Graph:
-    """Return these arcs, which are sorted by tail, on the nodes of ``edges``."""
-    n = len(edges.labels)
-    in_arc = stable_order(heads, n)
-    tolerance: Any = 0
-    if weights.dtype == np.float64:
-        tolerance = FLOAT_TOLERANCE
-    elif edges.huge_floats:
-        tolerance = Fraction(FLOAT_TOLERANCE)
-    return Graph(
-        start=offsets(tails, n),
-        tail=tails,
-        head=heads,
-        weight=weights,
-        in_start=offsets(heads, n),
-        in_arc=in_arc,
-        in_tail=tails[in_arc],
-        no_transit=np.zeros(n, bool) if edges.no_transit is None else edges.no_transit,
-        tolerance=np.array([tolerance], weights.dtype),
-        infinity=np.array([no_distance(weights)], weights.dtype),
-        counts_edges=len(weights) > 0 and has_level_arcs(n, weights.min(), weights.max(), tolerance),
-    )
 
 
 @state

@@ -1,4 +1,4 @@
-"""The rule for next hops under equal-cost multipath routing (ECMP).
+"""The rule for ties among lengths, and for next hops under equal-cost multipath routing (ECMP).
 
 An arc is *tight* if it lies on a shortest path to the destination. It is a *next hop* if it also leads forward:
 its head is nearer to the destination, or as near by a shortest path of fewer edges.
@@ -8,7 +8,7 @@ The tests take numbers or arrays, and run in kernels too. Distances must be fini
 
 from typing import Any
 
-from ...support.jit import inlined
+from ..support.jit import inlined
 
 FLOAT_TOLERANCE = 1e-12
 """Floats that differ by this share or less are equal. For exact numbers the tolerance is 0."""
@@ -17,6 +17,12 @@ FLOAT_TOLERANCE = 1e-12
 def has_level_arcs(n: int, lightest: Any, heaviest: Any, tolerance: Any) -> bool:
     """Say whether a tight arc could join two nodes that are equally far. Only then need edges be counted."""
     return bool(lightest <= 4 * tolerance * n * heaviest)
+
+
+@inlined
+def is_shorter(length: Any, other: Any, tolerance: Any) -> Any:
+    """Say whether a finite length is less than another, and does not tie with it."""
+    return other - length > tolerance * other
 
 
 @inlined

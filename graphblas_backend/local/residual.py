@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...support.arrays import Array
+from ..support.arrays import Array
 
 
 class Moves(NamedTuple):

@@ -8,55 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphblas_backend.algorithms.demands import Demands
-from graphblas_backend.support.arrays import NOBODY, Array, run_starts
+from graphblas_backend.support.arrays import Array
 from graphblas_backend.support.jit import inlined, state
 
-from .._graph.kernels import sequential
-from .._graph.search import WORK_IN_A_CALL
-from .routing import Graph, Routing, admit_to, carries_flow, fail, move_flow, new_routing, restore, route_normally
-
-
-@state
-class Traffic(NamedTuple):
-    """The demands by destination. For j in ``start[i] .. start[i+1]-1``, ``source[j]`` sends ``amount[j]`` to the i-th.
-
-    If ``start`` is empty, every node sends the one amount to each of them.
-    """
-
-    destinations: Array
-    start: Array
-    source: Array
-    amount: Array
-
-    def part(self, first: int, stop: int) -> "Traffic":
-        """Return the traffic to the destinations ``first .. stop-1``."""
-        if not len(self.start):
-            return self._replace(destinations=self.destinations[first:stop])
-        start = self.start[first : stop + 1]
-        own = slice(start[0], start[-1])
-        return Traffic(self.destinations[first:stop], start - start[0], self.source[own], self.amount[own])
-
-
-def traffic_of(graph: Graph, demands: Demands | None) -> Traffic:
-    """Sort demands by destination. None stands for 1 between every ordered pair."""
-    if demands is None:
-        return Traffic(np.flatnonzero(np.diff(graph.in_start)), NOBODY, NOBODY, np.ones(1, np.int64))
-    order = demands.target.argsort(kind="stable")
-    targets = demands.target[order]
-    firsts = np.flatnonzero(run_starts(targets))
-    return Traffic(targets[firsts], np.append(firsts, len(order)), demands.source[order], demands.amount[order])
-
-
-@state
-class Failures(NamedTuple):
-    """Failure i takes the arcs ``arcs[start[i] : start[i+1]]``."""
-
-    start: Array
-    arcs: Array
-
-
-NO_FAILURES = Failures(np.zeros(1, np.int64), NOBODY)
+from .demands import Traffic
+from .failures import Failures
+from .graph import Graph
+from .kernels import sequential
+from .routing import Routing, admit_to, carries_flow, fail, move_flow, new_routing, restore, route_normally
+from .search import WORK_IN_A_CALL
 
 
 @state
@@ -103,18 +63,18 @@ def new_loads(graph: Graph, traffic: Traffic, failures: Failures) -> Loads:
 def add_loads(graph: Graph, traffic: Traffic, failures: Failures, loads: Loads) -> Iterator[None]:
     """Add the traffic to the loads. Yield every few milliseconds, so that the caller may give up."""
     work = _new_work(graph, traffic, loads)
-    while work.place[0] < len(traffic.destinations):
+    while work.place[0] < len(traffic.ends):
         _add_loads(graph, traffic, failures, WORK_IN_A_CALL, work)
         yield
 
 
 def longer_routes(graph: Graph, traffic: Traffic, failed: Array) -> Longer:
     """Return the demands whose shortest paths grow longer when these arcs fail."""
-    most = len(traffic.source) if len(traffic.start) else len(traffic.destinations) * len(graph.no_transit)
+    most = len(traffic.other) if len(traffic.start) else len(traffic.ends) * len(graph.no_transit)
     types = np.int64, np.int64, traffic.amount.dtype, graph.weight.dtype, graph.weight.dtype
     longer = Longer(*(np.zeros(most, dtype) for dtype in types))
     work, count = _new_work(graph, traffic, longer), 0
-    while work.place[0] < len(traffic.destinations):
+    while work.place[0] < len(traffic.ends):
         count = _list_longer(graph, traffic, failed, np.zeros(len(graph.head)), count, WORK_IN_A_CALL, work)
     return Longer(*(column[:count].copy() for column in longer))
 
@@ -127,16 +87,16 @@ def _begin(graph: Graph, traffic: Traffic, work: _Work, loads: Array) -> None:
         work.amount[node] = 0 if len(traffic.start) else traffic.amount[0]
     if len(traffic.start):
         for i in range(traffic.start[number], traffic.start[number + 1]):
-            work.amount[traffic.source[i]] = traffic.amount[i]
+            work.amount[traffic.other[i]] = traffic.amount[i]
     for node in range(len(work.amount)):
         routing.demand[node] = float(work.amount[node])
-    admit_to(graph, routing, traffic.destinations[number], 1)
-    route_normally(graph, routing, traffic.destinations[number], loads)
+    admit_to(graph, routing, traffic.ends[number], 1)
+    route_normally(graph, routing, traffic.ends[number], loads)
 
 
 @inlined
 def _finish(graph: Graph, traffic: Traffic, work: _Work) -> None:
-    admit_to(graph, work.routing, traffic.destinations[work.place[0]], -1)
+    admit_to(graph, work.routing, traffic.ends[work.place[0]], -1)
     work.place[0] += 1
     work.place[1] = 0
 
@@ -144,7 +104,7 @@ def _finish(graph: Graph, traffic: Traffic, work: _Work) -> None:
 @sequential
 def _add_loads(graph: Graph, traffic: Traffic, failures: Failures, budget: int, work: _Work) -> None:
     routing, loads, place = work.routing, work.found, work.place
-    while budget > 0 and place[0] < len(traffic.destinations):
+    while budget > 0 and place[0] < len(traffic.ends):
         if place[1] == 0:
             _begin(graph, traffic, work, loads.normal)
             budget -= len(graph.start) + len(graph.head) + len(failures.start)
@@ -169,7 +129,7 @@ def _list_longer(
     graph: Graph, traffic: Traffic, failed: Array, unused_loads: Array, count: int, budget: int, work: _Work
 ) -> int:
     routing, longer = work.routing, work.found
-    while budget > 0 and work.place[0] < len(traffic.destinations):
+    while budget > 0 and work.place[0] < len(traffic.ends):
         _begin(graph, traffic, work, unused_loads)
         budget -= len(graph.start) + len(graph.head)
         size = fail(graph, routing, failed, 0, len(failed))
@@ -178,7 +138,7 @@ def _list_longer(
             before, after = routing.normal.distance[node], routing.distance[node]
             if work.amount[node] > 0 and (not after < graph.infinity[0] or after - before > graph.tolerance[0] * after):
                 longer.source[count] = node
-                longer.destination[count] = traffic.destinations[work.place[0]]
+                longer.destination[count] = traffic.ends[work.place[0]]
                 longer.amount[count] = work.amount[node]
                 longer.before[count] = before
                 longer.after[count] = after

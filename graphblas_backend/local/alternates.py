@@ -13,9 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...support.arrays import NEVER, NOBODY, Array, offsets, run_starts, spread
-from ...support.jit import inlined
-from ..traffic.next_hops import is_tight, leads_forward
+from ..support.arrays import NEVER, NOBODY, Array, offsets, run_starts, spread
+from .ties import is_shorter, is_tight, leads_forward
 
 _PAIRS_AT_A_TIME = 1 << 20  # Of a route and an offer. That leaves room for Ctrl-C, and bounds temporaries.
 _BYTES_PER_ALTERNATE = 24  # In its piece, in the whole array, and in the user's list.
@@ -75,12 +74,6 @@ class Alternates(NamedTuple):
 
     start: Array
     arc: Array
-
-
-@inlined
-def is_shorter(length: Any, other: Any, tolerance: Any) -> Any:
-    """Say whether a finite length is less than another, and does not tie with it."""
-    return other - length > tolerance * other
 
 
 def find_routes(router: Router, lengths: Lengths, *, node_fails: bool) -> Routes:
