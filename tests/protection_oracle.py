@@ -76,9 +76,15 @@ class Map:
             arc
             for arc in self.ways_out(source, target)
             if arc != first
+            and not self.is_costed_out(arc)
             and self.d(arc[1], target) < self.via(arc[1], source, target)
             and (failure != "node" or self.d(arc[1], target) < self.via(arc[1], head, target))
         }
+
+    def is_costed_out(self, arc):
+        backs = [back for back in self.G.edges if back[:2] == opposite(arc)[:2]] if self.G.is_directed() else []
+        backs = [opposite(arc)] if opposite(arc) in backs else backs
+        return bool(backs) and all(self.G.edges[back]["weight"] == math.inf for back in backs)
 
     def failed(self, first, failure):
         if failure == "node":

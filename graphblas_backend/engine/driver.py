@@ -12,7 +12,7 @@ from ..model.channels import Channel
 from ..model.formats import Format
 from ..model.mailbox import BEST, EACH, HEAD, SUM, Mailbox
 from ..model.network import Network
-from ..model.semirings import context_for, semiring
+from ..model.semirings import context_for, restore_context, semiring
 from ..support.errors import ModelViolation, RoundLimitExceeded
 from ..support.memory import Memory
 from .diagnostics import describe_fault, note_on_ids
@@ -62,6 +62,7 @@ class Driver:
         self.faults: FaultInjector | None = None
         self.interceptor = Interceptor()
         self.mailboxes_made = 0
+        self._sums_floats = False
         self._activity_bytes = self.loop.activity.nodes.view(np.uint8)
         self._kinds: dict[int, tuple[Channel, Format]] = {}
         # What runs in the current phase.
@@ -104,6 +105,7 @@ class Driver:
             "ports": len(channel.host),
             "nodes": channel.size,
         }
+        self._sums_floats |= bool(constants["context"])
         # All at once, since to set the fields one by one would take longer than a small phase.
         head = np.array([constants.get(name, 0) for name in HEAD.names or ()], np.int64).view(HEAD)
         # The head holds only the address of the channel's matrix, which must live as long.
@@ -151,7 +153,10 @@ class Driver:
         while True:
             self.loop.progress["effort"] = effort
             start = time.perf_counter()
-            if (status := run_rounds(self._compiled, self._detector, self.loop)) == FINE:
+            status = run_rounds(self._compiled, self._detector, self.loop)
+            if self._sums_floats:
+                restore_context()
+            if status == FINE:
                 return self._compiled
             self._serve(status, on_round)
             if status == PAUSED and time.perf_counter() - start < _PAUSE_EVERY / 4:
@@ -232,6 +237,8 @@ class Driver:
         while True:
             mailbox = self._batch_mailboxes[channel, format]
             status, count = carry_batch(self.loop, mailbox, ports, payload)
+            if self._sums_floats:
+                restore_context()
             if status == FINE:
                 break
             self._serve(status, None)

@@ -33,12 +33,16 @@ class Neighbour(NamedTuple):
 
 
 class Router(NamedTuple):
-    """All that a router knows. Its arcs, of which none is a self-loop, are numbered as ``heads`` and ``weights``."""
+    """All that a router knows. Its arcs, of which none is a self-loop, are numbered as ``heads`` and ``weights``.
+
+    An arc ``is_costed_out`` if the way back has an infinite weight. It may be a next hop, but no alternate.
+    """
 
     node: int
     carries_transit: bool
     heads: Array
     weights: Array
+    is_costed_out: Array
     neighbours: Mapping[int, Neighbour]
 
 
@@ -78,9 +82,7 @@ class Alternates(NamedTuple):
 
 def find_routes(router: Router, lengths: Lengths, *, node_fails: bool) -> Routes:
     """Return a router's routes. If the head of the first arc is to fail, those that end there are left out."""
-    distance = np.full(lengths.n, lengths.none, router.weights.dtype)
-    for arc, destinations, remaining in _by_arc(router, lengths):
-        distance[destinations] = np.minimum(distance[destinations], router.weights[arc] + remaining)
+    distance = _own_distances(router, lengths)
     parts, counts = [], [NOBODY]
     for arc, destinations, remaining in _by_arc(router, lengths):
         keep = is_tight(router.weights[arc], distance[destinations], remaining, lengths.tolerance)
@@ -97,6 +99,32 @@ def find_routes(router: Router, lengths: Lengths, *, node_fails: bool) -> Routes
         keep &= router.heads[tight.arc] != tight.destination
     next_hops = tight.take(keep)
     return Routes(distance, next_hops.take(next_hops.destination.argsort(kind="stable")))
+
+
+def _own_distances(router: Router, lengths: Lengths) -> Array:
+    distance = np.full(lengths.n, lengths.none, router.weights.dtype)
+    for arc, destinations, remaining in _by_arc(router, lengths):
+        distance[destinations] = np.minimum(distance[destinations], router.weights[arc] + remaining)
+    return distance
+
+
+def near_ties(router: Router, lengths: Lengths, doubts_counts: bool) -> Array:
+    """Return the destinations whose next hops could change if floats were added up from the other end.
+
+    An offer is then close to the edge of the tolerance. With ``doubts_counts``, it is enough that one of several
+    tight arcs is so light that counts of edges decide.
+    """
+    distance, tolerance = _own_distances(router, lengths), lengths.tolerance
+    is_near, is_light, tight = np.zeros(lengths.n, bool), np.zeros(lengths.n, bool), np.zeros(lengths.n, np.int64)
+    for arc, destinations, remaining in _by_arc(router, lengths):
+        weight, own = router.weights[arc], distance[destinations]
+        close = np.flatnonzero(is_tight(weight, own, remaining, 2 * tolerance))
+        destinations, own, remaining = destinations[close], own[close], remaining[close]
+        is_near[destinations] |= ~is_tight(weight, own, remaining, tolerance / 2)
+        if doubts_counts:
+            is_light[destinations] |= weight <= 4 * lengths.n * tolerance * own
+            tight[destinations] += 1
+    return np.flatnonzero(is_near | (is_light & (tight > 1)))
 
 
 def find_alternates(
@@ -185,9 +213,11 @@ def _joined(router: Router, parts: list[tuple[int, Array, Array]]) -> Offers:
 
 
 def _loop_free(router: Router, lengths: Lengths, distance: Array) -> Offers:
-    """Return the offers whose packets would not come back to the router."""
+    """Return the offers that may be alternates: their packets would not come back to the router."""
     parts = []
     for arc, destinations, remaining in _by_arc(router, lengths):
+        if router.is_costed_out[arc]:
+            continue
         back = router.neighbours[router.heads[arc]].distance[router.node]
         if router.carries_transit and back < lengths.none:
             keep = is_shorter(remaining, back + distance[destinations], lengths.tolerance)

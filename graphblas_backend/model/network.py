@@ -71,7 +71,8 @@ class Network:
     """The links of a graph, with each node's knowledge of its own edges.
 
     Takes every edge as ``(tail, head, weight)``, an undirected edge once from each
-    end. Weights are finite, non-negative, and all int64 or all float64.
+    end. Weights are finite, non-negative, and all int64 or all float64. If these edges are what a failure has
+    left, ``public`` has the weights from before it, since their range must not tell of the failure.
 
     Attributes
     ----------
@@ -92,14 +93,24 @@ class Network:
 
     is_narrowed = False
 
-    def __init__(self, labels: Sequence[Any], tail: Array, head: Array, weight: Array, *, directed: bool) -> None:
+    def __init__(
+        self,
+        labels: Sequence[Any],
+        tail: Array,
+        head: Array,
+        weight: Array,
+        *,
+        directed: bool,
+        public: Array | None = None,
+    ) -> None:
         self.labels = labels
         self.n = n = len(labels)
         self.directed = directed
         self.dtype = weight.dtype
         self.infinity = infinity(weight)
-        self.lightest = weight.min().item() if len(weight) else 1
-        self.heaviest = weight.max().item() if len(weight) else 1
+        public = weight if public is None else public
+        self.lightest = public.min().item() if len(public) else 1
+        self.heaviest = public.max().item() if len(public) else 1
         self.id = Field.up_to(max(n - 1, 1))
         if self.dtype == np.float64:
             self.longest: float = np.finfo(np.float64).max.item()

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import graphblas as gb
+from graphblas.core.ss.context import threadlocal
 from suitesparse_graphblas import ffi, lib
 
 from ..support.arrays import NEVER
@@ -69,6 +70,12 @@ def context_for(name: str, is_float: bool) -> int:
     A sum of floats depends on the order of its terms, which several threads would not keep. So it gets one thread.
     """
     return _one_thread() if is_float and name.startswith("plus") else 0
+
+
+def restore_context() -> None:
+    """Engage the caller's own context again. GraphBLAS has one for each thread, and forgets it when ours is left."""
+    if threadlocal.context is not gb.ss.global_context:
+        check(lib.GxB_Context_engage(threadlocal.context._carg))
 
 
 @cache

@@ -45,6 +45,7 @@ class CodeCache:
             roots = [home / "__pycache__", Path(user_cache_dir("numba", appauthor=False))]
         installation = f"{package}-{digest(home, sys.implementation.cache_tag)}"
         self.folders = [root / installation / self.version for root in roots]
+        self.refusal = ""  # Why some code could not be stored.
 
     def is_empty(self) -> bool:
         """Say whether nothing was ever stored."""
@@ -60,32 +61,25 @@ class CodeCache:
                     return code
         return None
 
-    def writable_folder(self) -> Path | None:
-        """Return the first folder that takes files, if any does."""
-        for folder in self.folders:
-            with suppress(OSError):
-                folder.mkdir(parents=True, exist_ok=True)
-                # On Windows, ``tempfile`` takes "access denied" for a name that is taken, and tries 2**31 others.
-                (probe := folder / f"{uuid.uuid4().hex}.part").touch(exist_ok=False)
-                probe.unlink()
-                return folder
-        return None
+    def write(self, name: str, code: bytes) -> None:
+        """Store code in the first folder that takes it, and delete that of other versions there.
 
-    def write(self, name: str, code: bytes) -> bool:
-        """Store code, and delete that of other versions. Say whether it was stored."""
-        if (folder := self.writable_folder()) is None:
-            return False
-        unfinished = folder / f"{uuid.uuid4().hex}.part"
-        try:
-            for other in set(folder.parent.iterdir()) - {folder}:
-                shutil.rmtree(other, ignore_errors=True)
-            unfinished.write_bytes(hashlib.sha256(code).digest() + code)
-            unfinished.replace(folder / name)  # Other processes see all of it or nothing.
-        except OSError:
-            with suppress(OSError):
-                unfinished.unlink()
-            return False
-        return True
+        On Windows, ``tempfile`` would take "access denied" for a name that is taken, and try 2**31 others.
+        """
+        for folder in self.folders:
+            unfinished = folder / f"{uuid.uuid4().hex}.part"
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+                for other in set(folder.parent.iterdir()) - {folder}:
+                    shutil.rmtree(other, ignore_errors=True)
+                unfinished.write_bytes(hashlib.sha256(code).digest() + code)
+                unfinished.replace(folder / name)  # Other processes see all of it or nothing.
+                return
+            except OSError as error:
+                reason = error.strerror or str(error)
+                with suppress(OSError):
+                    unfinished.unlink()
+        self.refusal = reason
 
 
 cache_of = cache(CodeCache)

@@ -25,6 +25,7 @@ from typing import Any
 
 import llvmlite.binding as llvm
 
+from . import forks
 from .code_cache import cache_of, digest
 from .numba_compiler import MachineCode, Signature, processor
 from .terminal import someone_is_watching
@@ -51,15 +52,7 @@ class Policy:
 _workers = Workers()
 _met: ContextVar[dict["Variant", None] | None] = ContextVar("variants met", default=None)
 _lock = threading.RLock()
-
-
-def _renew_lock() -> None:
-    global _lock
-    _lock = threading.RLock()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_renew_lock)
+forks.LOCKS.append(_lock)
 
 
 @contextmanager
@@ -143,12 +136,12 @@ class Variant:
                 if self.is_ready() and self._stored:
                     code = MachineCode.from_bytes(self._stored)
                 else:
-                    self._warn_unless_storable()
                     code = MachineCode.compile(self.function, self.signature, self._options)
                     self._cache.write(self._file_name, code.to_bytes())
                 if self.symbol:
                     llvm.add_symbol(self.symbol, code.address())
                 self.code, self._stored = code, None
+                self._warn_if_not_stored()
             return self.code
 
     def order(self, *, is_urgent: bool, processes: int) -> Future[None]:
@@ -156,7 +149,6 @@ class Variant:
         with _lock:
             order = self._order if self._ordered_by == os.getpid() else None  # A fork inherits no workers.
             if order is None or order.cancelled() or (is_urgent and order.cancel()):
-                self._warn_unless_storable()
                 module, name = self.function.__module__, self.function.__name__
                 symbols = [link.symbol for link in self._links if link.symbol]
                 job = partial(_compile, module, name, self.signature, self._options, symbols, self._cache.version)
@@ -174,12 +166,13 @@ class Variant:
         identity = digest(self.function.__module__, self.signature, self._options, processor())
         return f"{self.function.__name__}-{identity}"
 
-    def _warn_unless_storable(self) -> None:
-        if not Policy.has_warned and self._cache.writable_folder() is None:
+    def _warn_if_not_stored(self) -> None:
+        """A worker's code is stored by another thread, so the warning comes later, from one of the caller's."""
+        if not Policy.has_warned and (reason := self._cache.refusal):
             Policy.has_warned = True
             places = " or ".join(str(folder.parent.parent) for folder in self._cache.folders)
             warnings.warn(
-                f"nx-congest cannot write to {places}, so every process must compile again; "
+                f"nx-congest cannot write to {places} ({reason}), so every process must compile again; "
                 "set NUMBA_CACHE_DIR to a folder that can be written",
                 RuntimeWarning,
                 stacklevel=2,
@@ -200,6 +193,7 @@ def compile_all(variants: Sequence[Variant], processes: int) -> Iterator[Variant
     for order, each in orders.items():
         while not order.done():
             wait([order], timeout=0.2)  # Without a timeout, Windows would not see Ctrl-C.
+        each._warn_if_not_stored()
         yield each
 
 

@@ -16,6 +16,10 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.core.serialize import dumps
 
+from . import forks
+
+forks.LOCKS.append(global_compiler_lock._lock)
+
 Signature = tuple[Any, ...]
 """Numba's types of a call's arguments."""
 

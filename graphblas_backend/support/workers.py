@@ -5,21 +5,23 @@ and the compiler's memory goes back to the system. ``multiprocessing`` would imp
 """
 
 import atexit
-import io
 import itertools
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
-from typing import Any, cast
+from typing import Any
+
+from . import worker_main
 
 _IDLE_SECONDS = 10
-_PROGRAM = f"import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); from {__name__} import serve; serve()"
+_SECONDS_TO_START, _SECONDS_FOR_A_JOB = 10, 60  # Several times what they take. After that the caller does the work.
 
 
 class Workers:
@@ -43,6 +45,7 @@ class Workers:
         self._numbers = itertools.count()
         self._lock = threading.Lock()
         self._threads = 0
+        self._has_met_a_stuck_one = False
 
     def submit(
         self, job: Callable[[], Any], keep: Callable[[Any], None], *, is_urgent: bool, processes: int
@@ -68,7 +71,7 @@ class Workers:
             while True:
                 self._jobs.get_nowait()[-1].cancel()
         for process in list(self._processes):
-            process.kill()
+            _kill(process)
 
     def _feed(self) -> None:
         """Hand jobs to one process until there are none."""
@@ -79,7 +82,7 @@ class Workers:
                 continue
             try:
                 process = process or self._start()
-                keep(_ask(process, job))
+                keep(self._ask(process, pickle.dumps(job), _SECONDS_FOR_A_JOB))
             except Exception as error:
                 self._end(process)
                 process = None
@@ -100,37 +103,50 @@ class Workers:
     def _start(self) -> subprocess.Popen[bytes]:
         if getattr(sys, "frozen", False) or not os.path.basename(sys.executable or "").lower().startswith("python"):
             raise OSError("Python is embedded in another program, which must not be started again")
+        if self._has_met_a_stuck_one:
+            raise TimeoutError("an earlier worker did not answer")
         process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _PROGRAM],
+            [sys.executable, "-P", "-S", worker_main.__file__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             start_new_session=True,  # Ctrl-C is for the caller.
         )
         self._processes.add(process)
-        assert process.stdin
-        process.stdin.write(pickle.dumps(sys.path))
+        try:
+            self._ask(process, sys.path, _SECONDS_TO_START)
+        except BaseException:
+            self._end(process)
+            raise
         return process
+
+    def _ask(self, process: subprocess.Popen[bytes], question: Any, seconds: float) -> Any:
+        """Return a process's answer. If none comes in time, end the process, which ends the wait with an error."""
+
+        def give_up() -> None:
+            self._has_met_a_stuck_one = True
+            _kill(process)
+
+        assert process.stdin and process.stdout
+        timer = threading.Timer(seconds, give_up)
+        timer.daemon = True
+        timer.start()
+        try:
+            worker_main.send(process.stdin, question)
+            return pickle.load(process.stdout)
+        finally:
+            timer.cancel()
 
     def _end(self, process: subprocess.Popen[bytes] | None) -> None:
         if process:
             self._processes.discard(process)
             with suppress(OSError), process:
-                process.kill()
+                _kill(process)
 
 
-def _ask(process: subprocess.Popen[bytes], job: Callable[[], Any]) -> Any:
-    assert process.stdin and process.stdout
-    process.stdin.write(pickle.dumps(job))
-    process.stdin.flush()
-    return pickle.load(process.stdout)
-
-
-def serve() -> None:
-    """Run the jobs that arrive on standard input, and answer on standard output. A job's error ends the process."""
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # What a job prints is no answer.
-    jobs = cast(io.BufferedReader, sys.stdin.buffer)
-    while jobs.peek():
-        answers.write(pickle.dumps(pickle.load(jobs)()))
-        answers.flush()
+def _kill(process: subprocess.Popen[bytes]) -> None:
+    """End a process, with any that it has started, since those would keep its pipes open."""
+    if hasattr(os, "killpg") and process.returncode is None:
+        with suppress(OSError):
+            os.killpg(process.pid, signal.SIGKILL)
+    process.kill()

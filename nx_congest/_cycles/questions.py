@@ -36,6 +36,7 @@ def answer(
     nodes: Iterable[Any] | None = None,
     min_edges: int = 1,
     as_edges: bool = False,
+    max_memory: float | None = None,
 ) -> Any:
     """Check the arguments of the public function of this name, and return its result from what ``solve`` finds."""
     if isinstance(min_edges, bool) or not isinstance(min_edges, numbers.Integral) or min_edges not in (1, 2, 3):
@@ -53,7 +54,7 @@ def answer(
     if question.routes:
         size = sum(len(found[node][1] or ()) for node in wanted)
         purpose = f"{len(wanted)} cycles of {size} edges in all; ask for fewer nodes, or for lengths"
-        expect_memory(size * (_BYTES_PER_EDGE if as_edges else _BYTES_PER_NODE), purpose)
+        expect_memory(size * (_BYTES_PER_EDGE if as_edges else _BYTES_PER_NODE), purpose, max_memory)
         results = [spelled(edges, _starting_at(node, found[node][1]), as_edges) for node in wanted]
     else:
         results = [edges.length(found[node][0]) for node in wanted]

@@ -63,8 +63,8 @@ def has_cycle_of_length(G: Any, length: int, **options: Any) -> bool:
 
 
 def _answer(name: str, G: Any, weight: Any, options: dict[str, Any], **arguments: Any) -> Any:
-    solve = partial(_solve, read_options(options, CYCLES))
-    return answer(name, edges_of(G, weight), solve, **arguments)
+    checked = read_options(options, CYCLES)
+    return answer(name, edges_of(G, weight), partial(_solve, checked), max_memory=checked.max_memory, **arguments)
 
 
 def _solve(options: Options, edges: Edges, question: Request) -> Found:

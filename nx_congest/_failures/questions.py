@@ -1,6 +1,7 @@
 """The arguments and the result of ``failure_impact``, whichever solver answers it."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from graphblas_backend.local.demands import Demands
@@ -10,6 +11,7 @@ from .._graph.demands import demands_of
 from .._graph.edges import Edges
 from .._graph.failures import EdgeSets, Failure, all_failures, read_failure
 from .._graph.snapshot import edges_of
+from .._runs.machine import expect_memory
 
 
 class Question(NamedTuple):
@@ -29,10 +31,12 @@ class Question(NamedTuple):
         }
 
 
-def read_question(G: Any, weight: Any, failure: Any, demands: Any, no_transit: Any) -> Question:
+def read_question(
+    G: Any, weight: Any, failure: Any, demands: Any, no_transit: Any, max_memory: float | None = None
+) -> Question:
     """Check the arguments of ``failure_impact``, and number the nodes and edges that they name."""
     edges = edges_of(G, weight, no_transit=no_transit)
-    failure = read_failure(G, edges, failure)
+    failure = read_failure(G, edges, failure, partial(expect_memory, limit=max_memory))
     return Question(edges, failure, all_failures(G, edges, failure), demands_of(edges, demands))
 
 

@@ -34,7 +34,7 @@ def failure_impact(
     if executor is not None:
         raise ValueError('a simulation runs in one process; leave out executor=, or else backend="congest"')
     checked = read_options(options, FAILURES)
-    question = read_question(G, weight, failure, demands, no_transit)
+    question = read_question(G, weight, failure, demands, no_transit, checked.max_memory)
     edges, kind = question.edges, kind_of(question.failure)
     if kind == "link" and edges.keys is not None:
         kind = "edge"  # Messages carry no keys of edges, so the root holds the figures of a link's two arcs apart.

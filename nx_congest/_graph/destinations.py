@@ -15,7 +15,7 @@ from .demands import Traffic
 from .failures import Failures
 from .graph import Graph
 from .kernels import sequential
-from .routing import Routing, admit_to, carries_flow, fail, move_flow, new_routing, restore, route_normally
+from .routing import Routing, admit_to, fail, may_move_flow, move_flow, new_routing, restore, route_normally
 from .search import WORK_IN_A_CALL
 
 
@@ -112,7 +112,7 @@ def _add_loads(graph: Graph, traffic: Traffic, failures: Failures, budget: int, 
             failure = place[1]
             place[1] += 1
             first, stop = failures.start[failure], failures.start[failure + 1]
-            if carries_flow(graph, routing, failures.arcs, first, stop):
+            if may_move_flow(graph, routing, failures.arcs, first, stop):
                 size = fail(graph, routing, failures.arcs, first, stop)
                 for i in range(size):
                     if not routing.distance[routing.region[i]] < graph.infinity[0]:

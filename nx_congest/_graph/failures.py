@@ -3,7 +3,7 @@
 A *link* is an undirected edge, or an arc together with its opposite. A node fails with all its edges.
 """
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -20,6 +20,11 @@ from .edges import Edges, comparable_keys, is_nan
 from .groups import as_list, split_group
 from .snapshot import graph_of
 from .weights import warn
+
+ExpectMemory = Callable[[float, str], None]
+"""Is told some bytes and their purpose, and may refuse them."""
+
+_BYTES_PER_MEMBER = 80  # While the sets are built.
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,20 +51,22 @@ class EdgeSets:
         return self.members[self.start[number] : self.start[number + 1]]
 
     @cached_property
-    def _by_position(self) -> dict[int, list[int]]:
-        holders: dict[int, list[int]] = {}
-        for position, owner in zip(self.members.tolist(), self.owners.tolist(), strict=True):
-            holders.setdefault(position, []).append(owner)
-        return holders
+    def _by_position(self) -> tuple[Array, Array]:
+        """All members in order, and the set of each."""
+        order = self.members.argsort()
+        return self.members[order], self.owners[order]
 
     def for_kernels(self, numbers: Array) -> "Failures":
         """Return these sets, numbered anew from 0."""
         starts, stops = self.start[numbers], self.start[numbers + 1]
         return Failures(np.append(0, np.cumsum(stops - starts)), self.members[spread(starts, stops)[1]])
 
-    def touching(self, positions: Iterable[int]) -> list[int]:
+    def touching(self, positions: Sequence[int]) -> list[int]:
         """Return the sets that hold any of these, in order."""
-        return sorted({owner for position in positions for owner in self._by_position.get(position, ())})
+        (members, owners), wanted = self._by_position, np.array(positions, np.int64)
+        return sorted(
+            set(owners[spread(members.searchsorted(wanted), members.searchsorted(wanted, "right"))[1]].tolist())
+        )
 
 
 @state
@@ -80,11 +87,14 @@ Failure = str | EdgeSets
 """``"edge"``, ``"link"``, ``"node"``, or the groups."""
 
 
-def read_failure(G: Any, edges: Edges, failure: Any) -> Failure:
-    """Check the argument ``failure=``, for a graph and its edges. In an undirected graph, "link" becomes "edge"."""
+def read_failure(G: Any, edges: Edges, failure: Any, expect_memory: ExpectMemory | None = None) -> Failure:
+    """Check the argument ``failure=``, for a graph and its edges. In an undirected graph, "link" becomes "edge".
+
+    Groups need ``expect_memory``, since a few nodes can stand for very many edges.
+    """
     if isinstance(failure, Mapping):
-        groups = [(f"group {name!r}", *split_group(name, group)) for name, group in failure.items()]
-        return _read_sets(G, edges, list(failure), groups)
+        groups = ((f"group {name!r}", *split_group(name, group)) for name, group in failure.items())
+        return _read_sets(G, edges, list(failure), groups, expect_memory)
     if not isinstance(failure, str) or failure not in ("edge", "link", "node"):
         error = ValueError if isinstance(failure, str) else TypeError
         raise error(f'failure must be "edge", "link", "node" or a dict from names to groups, not {failure!r}')
@@ -161,11 +171,17 @@ def edges_meant(graph: nx.Graph, edge: Sequence[Any]) -> list[tuple[Any, ...]]:
     return [(u, v, own) for own in parallel if is_nan(own)] if is_nan(key[0]) else []
 
 
-def _read_sets(G: Any, edges: Edges, names: list[Any], groups: list[tuple[str, list[Any], list[Any]]]) -> EdgeSets:
+def _read_sets(
+    G: Any,
+    edges: Edges,
+    names: list[Any],
+    groups: Iterable[tuple[str, list[Any], list[Any]]],
+    expect_memory: ExpectMemory | None = None,
+) -> EdgeSets:
     """Return a set for each group, which is given as its words in an error, its edges and its nodes."""
     is_multigraph = edges.keys is not None
     named: list[Any] = []
-    edge_owners, nodes, node_owners = [], [], []
+    edge_owners, nodes, node_owners, subjects = [], [], [], []
     for number, (subject, own_edges, own_nodes) in enumerate(groups):
         for edge in own_edges:
             edge = _checked_edge(edge, subject, is_multigraph)
@@ -179,13 +195,19 @@ def _read_sets(G: Any, edges: Edges, names: list[Any], groups: list[tuple[str, l
                 raise MissingNodeError(f"node {node!r} of {subject} is not in the graph")
             nodes.append(edges.index[node])
             node_owners.append(number)
+        subjects.append(subject)
+        if expect_memory:
+            expect_memory(2 * _BYTES_PER_MEMBER * (len(named) + len(nodes)), f"the edges of {number + 1:,} groups")
     which, positions = _positions_of(edges, named)
     for i in np.flatnonzero(np.bincount(which, minlength=len(named)) == 0).tolist():
         if not graph_of(G).has_edge(*named[i]):  # Otherwise it is only unusable.
-            raise ValueError(f"edge {named[i]!r} of {groups[edge_owners[i]][0]} is not in the graph")
+            raise ValueError(f"edge {named[i]!r} of {subjects[edge_owners[i]]} is not in the graph")
     owners = np.array(edge_owners, np.int64)[which]
     if nodes:
         by_node, failed = node_failures(edges), np.array(nodes)
+        if expect_memory:
+            count = len(positions) + int(np.diff(by_node.start)[failed].sum())
+            expect_memory(_BYTES_PER_MEMBER * count, f"the {count:,} arcs that {len(names):,} groups take with them")
         which, at = spread(by_node.start[failed], by_node.start[failed + 1])
         owners = np.append(owners, np.array(node_owners)[which])
         positions = np.append(positions, by_node.members[at])

@@ -20,6 +20,15 @@ def network_of(edges: Edges) -> Network:
     return edges.derived["network"]
 
 
+def network_left(edges: Edges, works: Array) -> Network:
+    """Return the network of the marked edges. Its public facts are those of all, since few nodes know what is gone."""
+    if works.all():
+        return network_of(edges)
+    check_weights_fit(edges)
+    left = edges.tails[works], edges.heads[works], edges.weights[works]
+    return Network(edges.labels, *left, directed=edges.directed, public=edges.weights)
+
+
 def check_weights_fit(edges: Edges) -> None:
     """Refuse weights that 64 bits cannot add."""
     if edges.weights.dtype == object:

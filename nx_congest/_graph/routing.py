@@ -7,7 +7,8 @@ All of this is for kernels. A failure is repaired locally, as in Ramalingam and 
 3. Other nodes can only lose next hops. They pass on the difference in what reaches them, until it cancels out.
 
 The normal flow is step 2 for a region of all nodes. Where arcs may have no length, next hops also depend on numbers
-of edges, so the loss of any one next hop puts a node in the region.
+of edges, so the loss of any one tight arc puts a node in the region. So it does where floats nearly tie, if step 1
+finds that a node outside the region would have another distance, or keep a next hop into it.
 """
 
 from typing import Any, NamedTuple
@@ -29,6 +30,7 @@ class Normal(NamedTuple):
     """The routing with nothing failed.
 
     ``fan`` is a node's number of next hops, and ``share`` what it sends on each. Traffic moves to higher ``rank``.
+    A node's routing can depend on the arcs that ``are_felt``, and the flow on the routing of the nodes that ``matter``.
     """
 
     distance: Array
@@ -37,6 +39,8 @@ class Normal(NamedTuple):
     fan: Array
     share: Array
     rank: Array
+    are_felt: Array
+    matter: Array
 
 
 @state
@@ -88,7 +92,16 @@ def new_routing(graph: Graph) -> Routing:
         return np.zeros(n, kind)
 
     return Routing(
-        normal=Normal(by_node(dtype), by_node(), np.zeros(arcs, bool), by_node(), by_node(float), by_node()),
+        normal=Normal(
+            by_node(dtype),
+            by_node(),
+            np.zeros(arcs, bool),
+            by_node(),
+            by_node(float),
+            by_node(),
+            np.zeros(arcs, bool),
+            by_node(bool),
+        ),
         demand=by_node(float),
         blocks=graph.no_transit[graph.head].astype(np.int8),
         distance=by_node(dtype),
@@ -128,7 +141,7 @@ def route_normally(graph: Graph, routing: Routing, destination: int, loads: Arra
     _send_from_region(graph, routing, size, loads)
 
     for arc in range(len(graph.head)):
-        normal.is_next[arc] = routing.is_next[arc] and graph.tail[arc] != destination
+        normal.is_next[arc] = normal.are_felt[arc] = routing.is_next[arc] and graph.tail[arc] != destination
     for i in range(size):
         node = routing.order[i]
         normal.distance[node] = routing.distance[node]
@@ -136,17 +149,41 @@ def route_normally(graph: Graph, routing: Routing, destination: int, loads: Arra
         normal.fan[node] = routing.fan[node]
         normal.share[node] = routing.flow[node] / routing.fan[node] if routing.fan[node] else 0.0
         normal.rank[node] = i
+        normal.matter[node] = normal.share[node] > 0
         routing.is_in_region[node] = False
     normal.fan[destination] = 0
     normal.rank[destination] = size
     _pass_differences_on(graph, routing, loads)  # Only the destination has one, which ends there.
+    if graph.counts_edges and graph.tolerance[0] > 0:
+        _feel_tight_arcs(graph, routing, destination)
 
 
 @inlined
-def carries_flow(graph: Graph, routing: Routing, failed: Array, first: int, stop: int) -> bool:
-    """Say whether any of the arcs ``failed[first:stop]`` carries normal flow. If not, their failure moves none."""
+def _feel_tight_arcs(graph: Graph, routing: Routing, destination: int) -> None:
+    """Among floats, a tight arc that is no next hop may still decide its tail's distance, or become a next hop."""
+    normal, stack, size = routing.normal, routing.order, 0
+    for arc in range(len(graph.head)):
+        normal.are_felt[arc] = graph.tail[arc] != destination and _is_tight(graph, routing, arc)
+    normal.matter[destination] = False
+    for node in range(len(stack)):
+        if normal.matter[node]:
+            stack[size] = node
+            size += 1
+    while size:
+        size -= 1
+        node = stack[size]
+        for arc in range(graph.start[node], graph.start[node + 1]):
+            if normal.are_felt[arc] and not normal.matter[graph.head[arc]]:
+                normal.matter[graph.head[arc]] = True
+                stack[size] = graph.head[arc]
+                size += 1
+
+
+@inlined
+def may_move_flow(graph: Graph, routing: Routing, failed: Array, first: int, stop: int) -> bool:
+    """Say whether the normal flow depends on any of the arcs ``failed[first:stop]``."""
     for i in range(first, stop):  # noqa: SIM110  (Numba has no generator expressions.)
-        if routing.normal.is_next[failed[i]] and routing.normal.share[graph.tail[failed[i]]] > 0:
+        if routing.normal.are_felt[failed[i]] and routing.normal.matter[graph.tail[failed[i]]]:
             return True
     return False
 
@@ -154,20 +191,43 @@ def carries_flow(graph: Graph, routing: Routing, failed: Array, first: int, stop
 @inlined
 def fail(graph: Graph, routing: Routing, failed: Array, first: int, stop: int) -> int:
     """Fail the arcs ``failed[first:stop]``, which is step 1. Return the size of the region."""
-    normal, size = routing.normal, 0
+    normal, done, size, one_is_enough = routing.normal, 0, 0, graph.counts_edges
     for i in range(first, stop):
         routing.blocks[failed[i]] += 1
-        if normal.is_next[failed[i]]:
-            size = _lose_next_hop(graph, routing, graph.tail[failed[i]], size)
-    done = 0
-    while done < size:
-        node = routing.region[done]
-        done += 1
-        for i in range(graph.in_start[node], graph.in_start[node + 1]):
-            if normal.is_next[graph.in_arc[i]] and not routing.blocks[graph.in_arc[i]]:
-                size = _lose_next_hop(graph, routing, graph.in_tail[i], size)
-    _search_region(graph, routing, size)
-    return size
+        if normal.are_felt[failed[i]]:
+            size = _lose_next_hop(routing, graph.tail[failed[i]], size, one_is_enough)
+    while True:
+        while done < size:
+            node = routing.region[done]
+            done += 1
+            for i in range(graph.in_start[node], graph.in_start[node + 1]):
+                if normal.are_felt[graph.in_arc[i]] and not routing.blocks[graph.in_arc[i]]:
+                    size = _lose_next_hop(routing, graph.in_tail[i], size, one_is_enough)
+        _search_region(graph, routing, size)
+        if one_is_enough or graph.tolerance[0] == 0 or _others_only_lose(graph, routing):
+            return size
+        one_is_enough = True
+        while routing.by_rank.node[0]:
+            size = _lose_next_hop(routing, routing.by_rank.take_least(), size, one_is_enough)
+
+
+@inlined
+def _others_only_lose(graph: Graph, routing: Routing) -> bool:
+    """Say whether the nodes that have lost some next hops keep their distances exactly, and no arc into the region."""
+    for i in range(1, routing.by_rank.node[0] + 1):
+        node = routing.by_rank.node[i]
+        is_kept = routing.is_in_region[node]
+        for arc in range(graph.start[node], graph.start[node + 1]):
+            head = graph.head[arc]
+            if routing.is_in_region[node] or not routing.normal.is_next[arc] or routing.blocks[arc]:
+                continue
+            if not routing.is_in_region[head]:
+                is_kept |= graph.weight[arc] + routing.distance[head] == routing.distance[node]
+            elif _is_tight(graph, routing, arc):
+                return False
+        if not is_kept:
+            return False
+    return True
 
 
 @inlined
@@ -207,11 +267,11 @@ def _join_region(routing: Routing, node: int, size: int) -> int:
 
 
 @inlined
-def _lose_next_hop(graph: Graph, routing: Routing, node: int, size: int) -> int:
+def _lose_next_hop(routing: Routing, node: int, size: int, one_is_enough: bool) -> int:
     if routing.is_in_region[node]:
         return size
     routing.lost[node] += 1
-    if graph.counts_edges or routing.lost[node] == routing.normal.fan[node]:
+    if one_is_enough or routing.lost[node] == routing.normal.fan[node]:
         return _join_region(routing, node, size)
     routing.by_rank.lower(node, routing.normal.rank[node])
     return size

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from .edges import Edges
 from .matrix import Matrix, read_matrix
@@ -153,7 +154,7 @@ def edges_of(G: Any, weight: Any, *, as_distances: bool = False, no_transit: Any
 
     ``weight`` and ``as_distances`` are as for :func:`read_edges`.
     """
-    if isinstance(no_transit, bool) or not isinstance(no_transit, Hashable):
+    if isinstance(no_transit, bool | np.bool_) or not isinstance(no_transit, Hashable):
         raise TypeError(f"no_transit must be the name of a node attribute, or None, not {no_transit!r}")
     graph = G if isinstance(G, CongestGraph) else CongestGraph(graph_of(G))
     edges = graph._edges(weight, as_distances)

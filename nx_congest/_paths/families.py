@@ -21,7 +21,7 @@ from graphblas_backend.model.network import Network
 from graphblas_backend.support.arrays import NOBODY, Array
 
 from .._graph.edges import Edges
-from .._graph.network import network_of
+from .._graph.network import network_left, network_of
 from .._graph.snapshot import edges_of
 from .._runs.options import Options
 from .ends import no_path
@@ -121,6 +121,6 @@ class _Families:
         keep = ~(np.isin(edges.tails, passed) | np.isin(edges.heads, passed))
         keep[banned] = False
         nodes = [int(edges.tails[route[0]]), *edges.heads[route].tolist()]
-        found = self._solve(network_of(edges.where(keep)), nodes[0], nodes)
+        found = self._solve(network_left(edges, keep), nodes[0], nodes)
         assert found is not None
         self._add(_Family(start, banned, route, found, stop))

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,11 +16,13 @@ from .._graph.graph import arcs_of
 from .._graph.search import dijkstra
 from .._graph.snapshot import edges_of
 from .._graph.stored import version_of
-from .._runs.machine import naming_memory_errors
+from .._runs.machine import Tally, expect_memory, fits, naming_memory_errors, size_of
 from .ends import checked_ends, no_path
 from .fans import Fan, restored, stored
+from .one_pair import solve_pair
 from .questions import Question
 from .sequential_solver import SequentialSolver
+from .sizes import expect_results
 from .solver import Solver
 
 if TYPE_CHECKING:
@@ -36,6 +38,7 @@ class Call:
     def __init__(self, question: Question, options: "Options | None") -> None:
         self.question = question
         self.options = options
+        self.max_memory = options.max_memory if options else None
         self.lock = threading.RLock()
         self.solver: Solver
         if options is None:
@@ -50,6 +53,22 @@ class Call:
         if (found := self.solver.pair(source, target, route)) is None:
             raise no_path(self.question.edges, source, target)
         return self.question.result(found)
+
+    def tally(self, source: int | None, target: int | None) -> Tally | None:
+        """Refuse if all results with these ends clearly cannot fit. Return a tally for them, unless they surely fit."""
+        question, n = self.question, len(self.question.edges.labels)
+        pairs = n**2 if source is None and target is None else n
+        failures = len(question.failure.names) if isinstance(question.failure, EdgeSets) else n
+        paths = 0 if not question.request.routes else 1 if question.request.minimum_only else failures
+        if fits(pairs * question.size_of_result(failures, paths * n), self.max_memory):
+            return None
+
+        def size_of_pair(first: int, last: int) -> float:
+            found = solve_pair(question, first, last, None)  # An estimate is no part of a simulation.
+            return question.size_of_result(len(found.lengths), sum(map(len, found.paths.values()))) if found else 0
+
+        expect_results(n, source, target, size_of_pair, self.max_memory)
+        return Tally(f"the results of {pairs:,} pairs", self.max_memory) if question.request.routes else None
 
 
 def answer(
@@ -66,7 +85,7 @@ def answer(
     """Return the result of the function of this name. ``ends`` are its source, its target and its path."""
     edges = edges_of(G, weight, no_transit=no_transit)
     source, target, route = checked_ends(edges, *ends)
-    failure = read_failure(G, edges, failure)
+    failure = read_failure(G, edges, failure, partial(expect_memory, limit=options.max_memory if options else None))
     if failure == "link":
         # A replacement path follows the route from the first node past the failure, so it never takes the arc back.
         failure = "edge"
@@ -106,14 +125,14 @@ class LazyResults(Mapping[Any, Any]):
         """Compute all of it, and return new, plain nested dicts, as pandas takes them."""
         solver = self._call.solver
         with self._call.lock, naming_memory_errors("to_dict()"):
-            solver.expect_results(self._source, self._target)
+            tally = self._call.tally(self._source, self._target)
             self._is_iterated = True
             if not self._is_outer:
-                return self._inner_dict()
+                return self._inner_dict(tally)
             sources = range(len(self._edges.labels))
             if solver.all_at_once:
                 self._ask_for_fans(sources)
-            return {self._edges.labels[source]: self._of_source(source)._inner_dict() for source in sources}
+            return {self._edges.labels[source]: self._of_source(source)._inner_dict(tally) for source in sources}
 
     def __getitem__(self, node: Any) -> Any:
         if node not in self:
@@ -176,13 +195,18 @@ class LazyResults(Mapping[Any, Any]):
             self._inner[source] = LazyResults(self._call, source, None, self)
         return self._inner[source]
 
-    def _inner_dict(self) -> dict[Any, Any]:
+    def _inner_dict(self, tally: Tally | None) -> dict[Any, Any]:
         self._ask_for_fan()
-        nodes = np.flatnonzero(self._is_key).tolist()
-        if self._fan is None or self._pairs:
-            results = [_copy_of(self._result(node)) for node in nodes]
+        question, nodes = self._call.question, np.flatnonzero(self._is_key).tolist()
+        if self._fan is not None and not self._pairs and tally is None:
+            results = self._fan.results(question, nodes)
         else:
-            results = self._fan.results(self._call.question, nodes)
+            results = []
+            for node in nodes:
+                result = self._result(node)
+                results.append(_copy_of(result) if node in self._pairs else result)
+                if tally:
+                    tally.add(size_of(result, question.bytes_of_a_step - 8) * (1 + (node in self._pairs)))
         return dict(zip(self._edges.named(nodes), results, strict=True))
 
     def _result(self, node: int) -> Any:

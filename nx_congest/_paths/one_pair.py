@@ -26,11 +26,8 @@ from .._graph.failures import EdgeSets
 from .._graph.graph import Arcs, arcs_of, no_distance
 from .._graph.kernels import sequential, without_rounding
 from .._graph.search import WORK_IN_A_CALL, Barred, Searched, climb, dijkstra, guided_search
-from .._runs.machine import expect_memory
 from .questions import Found, Question, plain_lengths, served
-
-_FEW_STEPS = 1_000_000
-_SAMPLES = 8
+from .sizes import expect_paths
 
 
 def solve_pair(question: Question, source: int, target: int, route: list[int] | None) -> Found | None:
@@ -81,12 +78,8 @@ def _without_groups(question: Question, groups: EdgeSets, route: list[int], rema
 
 def _expect_paths(question: Question, failures: list[int], path_around: Callable[[int], Sequence[int] | None]) -> None:
     """Refuse early if the paths around these failures cannot fit in memory, judging by a few of them."""
-    if len(failures) <= _SAMPLES or len(failures) * len(question.edges.labels) <= _FEW_STEPS:
-        return
-    sample = failures[:: len(failures) // _SAMPLES]
-    steps = len(failures) * sum(len(path_around(failure) or ()) for failure in sample) / len(sample)
-    in_numbers = 8 * steps  # The paths are held twice for a moment.
-    expect_memory(question.size_of_result(len(failures), steps) + in_numbers, f"{len(failures):,} replacement paths")
+    in_numbers = 8  # The paths are held twice for a moment.
+    expect_paths(failures, len(question.edges.labels), path_around, question.bytes_of_a_step + in_numbers)
 
 
 @sequential

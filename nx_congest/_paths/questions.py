@@ -77,12 +77,19 @@ class Question:
                 tables[node][keys[number]] = following
         return tables
 
+    @property
+    def bytes_of_a_step(self) -> int:
+        """What one step of a path takes in the result."""
+        if self.name == "replacement_routing_tables":
+            return _ENTRY_BYTES
+        return _ELEMENT_BYTES + (_EDGE_BYTES if self.as_edges else 0)
+
     def size_of_result(self, failures: int, steps: float) -> float:
         """Return about how many bytes a result takes that has so many failures, and so many steps on its paths."""
         if self.name == "replacement_routing_tables":
-            return (_ENTRY_BYTES + _EDGE_BYTES) * len(self.edges.labels) + _ENTRY_BYTES * steps
+            return (_ENTRY_BYTES + _EDGE_BYTES) * len(self.edges.labels) + self.bytes_of_a_step * steps
         entries = 1 if self.request.minimum_only else 1 + failures
-        return _ENTRY_BYTES * entries + (_ELEMENT_BYTES + (_EDGE_BYTES if self.as_edges else 0)) * steps
+        return _ENTRY_BYTES * entries + self.bytes_of_a_step * steps
 
     def _failures_on(self, route: list[int]) -> tuple[list[Any], list[int]]:
         """Return the names of the failures that touch a route and, if they are groups, their numbers."""

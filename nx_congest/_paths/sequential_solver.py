@@ -1,9 +1,5 @@
 """Solve replacement-path questions sequentially."""
 
-import random
-import statistics
-
-from .._runs.machine import expect_memory
 from .detours import list_detours
 from .fans import Fan
 from .one_pair import solve_pair
@@ -14,8 +10,6 @@ from .solver import Solver
 
 _SMALL_FAN = 1_000_000  # Rows, each for a node and a failure on its route.
 _MOST_PAIRS_IN_TABLES = 25_000_000  # They take 12 bytes each, whether they have a route or not.
-_SMALL_GRAPH = 200  # Nodes.
-_SAMPLES = 5
 
 
 class SequentialSolver(Solver):
@@ -54,18 +48,3 @@ class SequentialSolver(Solver):
             return 0
         rows = int(primary_tree(self._edges, root, toward_root=toward_root).size.sum())
         return 0 if rows <= _SMALL_FAN else 1 + rows // len(self._edges.heads)
-
-    def expect_results(self, source: int | None, target: int | None) -> None:
-        """Judge by a few pairs. Half of their median errs on the side of trying."""
-        is_outer = source is None and target is None
-        if self._n <= _SMALL_GRAPH or (self.question.is_second_length and not is_outer):
-            return
-        generator, sizes = random.Random(0), []
-        for _ in range(_SAMPLES):
-            first, last = (generator.randrange(self._n) if end is None else end for end in (source, target))
-            if found := self.pair(first, last):
-                sizes.append(self.question.size_of_result(len(found.lengths), sum(map(len, found.paths.values()))))
-            else:
-                sizes.append(0)
-        pairs = self._n**2 if is_outer else self._n
-        expect_memory(pairs * statistics.median(sizes) / 2, f"the results of {pairs:,} pairs")

@@ -24,9 +24,11 @@ from .._runs.simulate import simulate
 from .collected import solve_collected
 from .fans import Detours, Fan, SecondLengths
 from .questions import Found, Question
+from .sizes import expect_paths
 from .solver import Solver
 
 _PAIRS_IN_A_BATCH = 25_000
+_BYTES_OF_A_NUMBER = 40  # In a list, with its object.
 _BYTES_PER_PAIR = 100  # Five times what all second lengths keep, which leaves room for their searches.
 
 
@@ -44,7 +46,7 @@ class SimulatedSolver(Solver):
         self._options = options
         groups = groups_on(net, question.edges, question.failure)
         self._request = replace(options.request(question.request), groups=groups)
-        self._pair = pair_solver(net, options, self._request)
+        self._pair = pair_solver(net, options, self._request, bytes_of_a_step=question.bytes_of_a_step)
         self._has_fans = options.algorithm == "auto" and options.epsilon is None
         self._has_second_fans = self._has_fans and question.is_second_length and options.may_switch(net)
         size = options.batch_size or max(1, min(batch_size(net.n), _PAIRS_IN_A_BATCH // max(net.n, 1)))
@@ -99,11 +101,11 @@ class SimulatedSolver(Solver):
 
 
 def pair_solver(
-    net: Network, options: Options, request: Request, caveat: str = ""
+    net: Network, options: Options, request: Request, caveat: str = "", bytes_of_a_step: int = 0
 ) -> Callable[[int, int, list[int] | None], Found | None]:
     """Return a function of a source, a target and a route or None, which runs one simulation.
 
-    Its reports add the ``caveat`` to their guarantee.
+    Its reports add the ``caveat`` to their guarantee. The caller needs ``bytes_of_a_step`` for each step of a path.
     """
     request = replace(request, solve_locally=solve_collected, automatic=options.may_switch(net))
     algorithm = choose(PATHS, options.algorithm, net, request)
@@ -115,7 +117,9 @@ def pair_solver(
         found, _ = simulate(net, options, plan, lambda sim: algorithm.run(sim, ends, request))
         if found is None:
             return None
-        paths = {edge: found.path(edge).tolist() for edge in found.edges.tolist()} if request.routes else {}
+        served = found.edges.tolist() if request.routes else []
+        expect_paths(served, net.n, found.path, _BYTES_OF_A_NUMBER + bytes_of_a_step, options.max_memory)
+        paths = {edge: found.path(edge).tolist() for edge in served}
         return Found(found.route.nodes.tolist(), numbers(net, found.lengths.values), paths)
 
     return run

@@ -33,6 +33,3 @@ class Solver(ABC):
     def pairs_before_a_fan(self, root: int, *, toward_root: bool) -> int:
         """Return how many pairs to solve alone first, for a reader who may stop early."""
         return 0
-
-    def expect_results(self, source: int | None, target: int | None) -> None:  # noqa: B027
-        """Raise ``MemoryLimitExceeded`` if the results of all pairs with these ends, or any, clearly cannot fit."""

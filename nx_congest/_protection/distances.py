@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from graphblas_backend.local.alternates import Neighbour, Router
-from graphblas_backend.local.ties import is_tight
+from graphblas_backend.local.alternates import Neighbour, Router, near_ties
+from graphblas_backend.local.ties import has_level_arcs, is_tight
 from graphblas_backend.support.arrays import Array
 
 from .._graph.graph import Arcs, arcs_of, counts_edges
@@ -16,6 +16,7 @@ from .._runs.machine import available_memory, expect_memory
 from .questions import Question
 
 _MOST_BYTES_KEPT = 2**28
+_FEW_NODES = 2000  # Up to here, a search toward every destination is affordable.
 _BYTES_PER_DISTANCE = 24  # The distance, its count of edges, and in a directed graph the distance back.
 
 
@@ -29,12 +30,19 @@ class Distances:
         self.question = question
         n = question.lengths.n
         room = min(_MOST_BYTES_KEPT, available_memory() // 4) // (_BYTES_PER_DISTANCE * max(n, 1))
-        self._search_from = lru_cache(room)(partial(_search_from, question, counts_edges(question.edges)))
-        self._search_toward = lru_cache(room)(partial(_search_toward, question))
+        edges, counts = question.edges, counts_edges(question.edges)
+        self._search_from = lru_cache(room)(partial(_search, question, arcs_of(edges), counts))
+        self._search_toward = self._search_from
+        if edges.directed:
+            self._search_toward = lru_cache(room)(partial(_search, question, arcs_of(edges, reverse=True), counts))
+        # Counts of edges can differ between the two ends only where lengths nearly tie.
+        positive = edges.weights[edges.weights > 0] if counts and edges.tolerance else ()
+        has_tiny = len(positive) > 0 and has_level_arcs(n, np.min(positive), np.max(positive), edges.tolerance)
+        self._doubts_counts = len(positive) > 0 and (has_tiny or n <= _FEW_NODES)
 
     def toward(self, node: int) -> Array:
         """Return each node's distance to this one."""
-        return self._search_toward(node) if self.question.edges.directed else self._search_from(node).distance
+        return self._search_toward(node).distance
 
     def router(self, node: int) -> Router:
         """Return what a router would learn from its neighbours."""
@@ -44,15 +52,26 @@ class Distances:
         purpose = f"the distances from the {len(distinct)} neighbours of {question.edges.labels[node]!r}"
         expect_memory(16 * len(distinct) * question.lengths.n, purpose)
         neighbours = {head: self._search_from(head) for head in distinct}
-        return Router(node, question.carries_transit(node), heads, question.edges.weights[arcs], neighbours)
+        weights, is_costed_out = question.edges.weights[arcs], question.is_costed_out[arcs]
+        router = Router(node, question.carries_transit(node), heads, weights, is_costed_out, neighbours)
+        if question.lengths.tolerance and len(doubtful := near_ties(router, question.lengths, self._doubts_counts)):
+            return router._replace(neighbours=self._as_seen_from(doubtful, neighbours))
+        return router
+
+    def _as_seen_from(self, destinations: Array, neighbours: dict[int, Neighbour]) -> dict[int, Neighbour]:
+        """Return the neighbours with their distances to these destinations added up from there, as routing does."""
+        neighbours = {
+            head: own._replace(distance=own.distance.copy(), edges=own.edges.copy()) for head, own in neighbours.items()
+        }
+        for destination in destinations.tolist():
+            found = self._search_toward(destination)
+            for head, own in neighbours.items():
+                own.distance[destination], own.edges[destination] = found.distance[head], found.edges[head]
+        return neighbours
 
 
-def _search_toward(question: Question, node: int) -> Array:
-    return dijkstra(arcs_of(question.edges, reverse=True), node, question.edges.no_transit).distance
-
-
-def _search_from(question: Question, counts_edges: bool, node: int) -> Neighbour:
-    arcs, no_transit, (n, _, tolerance) = arcs_of(question.edges), question.edges.no_transit, question.lengths
+def _search(question: Question, arcs: Arcs, counts_edges: bool, node: int) -> Neighbour:
+    no_transit, (n, _, tolerance) = question.edges.no_transit, question.lengths
     distance = dijkstra(arcs, node, no_transit).distance
     if counts_edges:
         edges = np.full(n, -1)

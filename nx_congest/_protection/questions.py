@@ -1,9 +1,12 @@
 """The arguments of the functions on protection, whichever solver answers them."""
 
+import math
 import numbers
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from graphblas_backend.local.alternates import Lengths
 from graphblas_backend.support.arrays import Array
@@ -11,15 +14,16 @@ from graphblas_backend.support.arrays import Array
 from .._graph.edges import Edges
 from .._graph.failures import read_failure
 from .._graph.graph import no_distance
-from .._graph.snapshot import edges_of
+from .._graph.snapshot import edges_of, graph_of
 
 
 @dataclass(frozen=True, eq=False)
 class Question:
-    """A graph, and whether nodes fail or edges do."""
+    """A graph, and whether nodes fail or edges do. An arc ``is_costed_out`` if its way back is infinite."""
 
     edges: Edges
     node_fails: bool
+    is_costed_out: Array
 
     @cached_property
     def lengths(self) -> Lengths:
@@ -58,7 +62,25 @@ def read_question(G: Any, weight: Any, failure: Any, no_transit: Any) -> Questio
     if failure not in ("edge", "link", "node"):
         raise ValueError(f'failure must be "edge", "link" or "node", not {failure!r}')
     edges = edges_of(G, weight, no_transit=no_transit)
-    return Question(edges, read_failure(G, edges, failure) == "node")
+    return Question(edges, read_failure(G, edges, failure) == "node", _costed_out(G, edges, weight))
+
+
+def _costed_out(G: Any, edges: Edges, weight: Any) -> Array:
+    """Mark the arcs whose opposite has an infinite weight. Without one of the same key, all arcs back must have."""
+    marks = np.zeros(len(edges.heads), bool)
+    if not edges.directed or weight is None or not len(lonely := np.flatnonzero(edges.opposites < 0)):
+        return marks
+    graph = graph_of(G)
+    for position, (u, v, *key) in zip(lonely.tolist(), edges.named_arcs(lonely), strict=True):
+        if u in graph._adj[v]:
+            backs = graph._adj[v][u] if key else {None: graph._adj[v][u]}
+            backs = {key[0]: backs[key[0]]} if key and key[0] in backs else backs
+            if callable(weight):  # It hides an edge with None, and that is as if there were none.
+                lengths = [weight(v, u, {own: data} if key else data) for own, data in backs.items()]
+            else:
+                lengths = [data.get(weight, 1) for data in backs.values()]
+            marks[position] = {length == math.inf for length in lengths if length is not None} == {True}
+    return marks
 
 
 def read_count(k: Any) -> int:

@@ -6,7 +6,9 @@ best way from x to y through the failure. Since the stretch is a shortest path w
 shortest paths from x to y then avoid the failure, and are as long as the stretch.
 
 Every part of a safe leg is safe. So the fewest segments come from making each leg as long as it can be,
-and one pass down the tree serves all destinations.
+and one pass down the tree serves all destinations. Where paths tie, each node takes the parent that gives it the
+fewest segments, and then the leg that can go farthest. One more segment would let it start a new leg, so no other
+way is better.
 
 An edge fails both ways, but only the way out of the router is tested. A way back through it to the router is
 longer than the stretch, or else ties with a way out.
@@ -16,13 +18,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphblas_backend.local.ties import is_shorter
+from graphblas_backend.local.ties import is_shorter, is_tight
 from graphblas_backend.support.arrays import Array
 from graphblas_backend.support.jit import inlined
 
 from .._graph.graph import Arcs
 from .._graph.kernels import sequential
-from .._graph.search import Searched, dijkstra
+from .._graph.search import Searched, dead_ends, dijkstra
 from .distances import Distances
 
 
@@ -59,6 +61,17 @@ class _Failure(NamedTuple):
     tolerance: Any
 
 
+class _Repairs(NamedTuple):
+    """The tree, whose parents and order change, its steering, and how far each node has come: see ``_steer``."""
+
+    tree: Searched
+    steering: Steering
+    stage: Array
+
+
+_WAITING, _PASSED_ON, _PLACED = range(3)
+
+
 def find_repairs(distances: Distances, position: int, after: Array) -> tuple[Searched, Steering]:
     """Return the replacement paths, and their segments, for the first arc at this position.
 
@@ -90,7 +103,8 @@ def find_repairs(distances: Distances, position: int, after: Array) -> tuple[Sea
         leg_start=np.arange(n),
         leg_length=np.zeros(n, dtype),
     )
-    _steer(arcs, tree, _Failure(before, weight, after, none, tolerance), steering)
+    failure = _Failure(before, weight, after, none, tolerance)
+    _steer(arcs, dead_ends(n, edges.no_transit, source), failure, _Repairs(tree, steering, np.zeros(n, np.int8)))
     return tree, steering
 
 
@@ -102,30 +116,66 @@ def _is_safe(failure: _Failure, x: int, y: int, length: Any) -> bool:
     return True
 
 
+@inlined
+def _offer(failure: _Failure, steering: Steering, source: int, u: int, v: int, step: Any, is_final: bool) -> bool:
+    """Let v be reached from u by an arc of this length, if that ``is_final`` or better. Say whether it is."""
+    segments, stops, crosses = steering.segments[u], False, False
+    start, length = steering.leg_start[u], steering.leg_length[u] + step
+    if u == source:  # It picks its first arc itself, and the first leg starts at that arc's head.
+        start, length = v, 0 * step
+    elif not _is_safe(failure, start, v, length):
+        stops, crosses = start != u, not _is_safe(failure, u, v, step)
+        start, length = (v, 0 * step) if crosses else (u, step)
+        segments += int(stops) + int(crosses)
+    if not is_final and steering.entry[v] >= 0:
+        old = steering.leg_start[v]
+        if segments != steering.segments[v]:
+            is_better = segments < steering.segments[v]
+        elif old == v or start == v:
+            is_better = old != v
+        elif not (failure.before[old] < failure.none and failure.before[start] < failure.none):
+            is_better = failure.before[old] < failure.none
+        else:  # A leg goes on for as long as it is shorter than the way from its start to the failure allows.
+            is_better = failure.before[start] + steering.leg_length[v] > failure.before[old] + length and start != old
+        if not is_better:
+            return False
+    steering.segments[v], steering.leg_start[v], steering.leg_length[v] = segments, start, length
+    steering.stops_at_parent[v], steering.crosses_entry[v] = stops, crosses
+    return True
+
+
 @sequential
-def _steer(arcs: Arcs, tree: Searched, failure: _Failure, steering: Steering) -> None:
+def _steer(arcs: Arcs, is_dead_end: Array, failure: _Failure, repairs: _Repairs) -> None:
+    """Pass the best way to each node on along the tight arcs, and again if an arc without length improves it."""
     start, head, weight = arcs
-    entry, stops_at_parent, crosses_entry, segments, leg_start, leg_length = steering
-    for u in tree.order:
-        for at in range(start[u], start[u + 1]):
-            v = head[at]
-            if tree.parent[v] == u and (entry[v] < 0 or weight[at] < weight[entry[v]]):
-                entry[v] = at
-    for v in tree.order[1:]:
-        u, step = tree.parent[v], weight[entry[v]]
-        if u == tree.order[0]:
-            continue  # The source picks its first arc itself, and the first leg starts at that arc's head.
-        segments[v] = segments[u]
-        if _is_safe(failure, leg_start[u], v, leg_length[u] + step):
-            leg_start[v] = leg_start[u]
-            leg_length[v] = leg_length[u] + step
-            continue
-        if leg_start[u] != u:
-            stops_at_parent[v] = True
-            segments[v] += 1
-        if _is_safe(failure, u, v, step):
-            leg_start[v] = u
-            leg_length[v] = step
-        else:
-            crosses_entry[v] = True
-            segments[v] += 1
+    (distance, parent, order), steering, stage = repairs
+    source, is_redone = order[0], False
+    stack = [source]
+    stack.pop()  # An empty list whose type Numba can tell.
+    for node in order:
+        stack.append(node)
+        while len(stack):
+            u = stack.pop()
+            stage[u] = _PASSED_ON
+            for at in range(start[u], start[u] if is_dead_end[u] else start[u + 1]):
+                v = head[at]
+                if v in (source, u) or not is_tight(weight[at], distance[v], distance[u], failure.tolerance):
+                    continue
+                if _offer(failure, steering, source, u, v, weight[at], False):
+                    steering.entry[v], parent[v] = at, u
+                    if stage[v] == _PASSED_ON:
+                        stage[v], is_redone = _WAITING, True
+                        stack.append(v)
+    if not is_redone:
+        return
+    # Some parents now come after their children, or have changed their way since. So go down the final tree once more.
+    stage[source], placed = _PLACED, 1
+    for node in order.copy():
+        while stage[node] != _PLACED:
+            stack.append(node)
+            node = parent[node]
+        while len(stack):
+            v = stack.pop()
+            stage[v], order[placed] = _PLACED, v
+            placed += 1
+            _offer(failure, steering, source, parent[v], v, weight[steering.entry[v]], True)

@@ -25,7 +25,7 @@ from .questions import Question
 from .repairs import Steering, find_repairs
 from .tables import LazyTables, Table, as_table, table_of_alternates
 
-_STEPS_WORTH_COUNTING = 2**22
+_STEPS_WORTH_COUNTING = 2**18
 _ARCS_WORTH_THREADS = 5000  # With fewer, a router's time goes to Python, which threads cannot share.
 
 
@@ -52,8 +52,11 @@ def repairs_of(distances: Distances, source: int) -> Table:
     question, router = distances.question, distances.router(source)
     routes = find_routes(router, question.lengths, node_fails=question.node_fails)
     entries: list[Any] = [None] * len(routes.next_hops.arc)
+    size = 0
     for rows, tree, steering in _by_first_arc(distances, router, routes):
         destinations = routes.next_hops.destination[rows]
+        size += _size_of_paths(tree, destinations)
+        expect_memory(size, f"{len(destinations):,} repair paths, with those before them")
         repairs = _named_repairs(question, tree, steering, destinations)
         for row, destination in zip(rows.tolist(), destinations.tolist(), strict=True):
             entries[row] = repairs.get(destination)
@@ -102,7 +105,6 @@ def _named_repairs(question: Question, tree: Searched, steering: Steering, desti
     is_wanted = np.zeros(len(edges.labels), bool)
     is_wanted[destinations] = True
     wanted = tree.order[is_wanted[tree.order]]
-    _expect_paths(tree, wanted)
     parent, entry = tree.parent.tolist(), steering.entry.tolist()
     stops_at_parent, crosses_entry = steering.stops_at_parent.tolist(), steering.crosses_entry.tolist()
     repairs: dict[int, Any] = {tree.order.item(0): {"path": [], "segments": []}}
@@ -123,12 +125,11 @@ def _named_repairs(question: Question, tree: Searched, steering: Steering, desti
     return repairs
 
 
-def _expect_paths(tree: Searched, destinations: Array) -> None:
-    """Raise ``MemoryLimitExceeded`` unless the tree's paths to these destinations fit, at a pointer for each arc."""
+def _size_of_paths(tree: Searched, destinations: Array) -> int:
+    """Return the bytes of the tree's paths to these destinations, at a pointer for each arc, or 0 if they are few."""
     if len(destinations) * len(tree.order) < _STEPS_WORTH_COUNTING:
-        return
+        return 0
     parent, depth = tree.parent.tolist(), [0] * len(tree.parent)
     for node in tree.order[1:].tolist():
         depth[node] = depth[parent[node]] + 1
-    steps = sum(depth[node] for node in destinations.tolist())
-    expect_memory(8 * steps, f"{len(destinations):,} repair paths")
+    return 8 * sum(depth[node] for node in destinations.tolist())

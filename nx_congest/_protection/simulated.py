@@ -32,13 +32,13 @@ def loop_free_alternates(
     checked, question = read_options(options, ALTERNATES), read_question(G, weight, failure, no_transit)
     edges = question.edges
     routers = np.arange(len(edges.labels)) if source is None else np.array([edges.number(source, "source")])
-    found = _run(ALTERNATES, question, checked, routers=routers)
+    found = _run(ALTERNATES, question, checked, routers=routers, is_costed_out=question.is_costed_out[question.arcs])
 
     def table_of(router: int) -> Table:
         return table_of_alternates(question, router, *found[router])
 
     if source is None:
-        return LazyTables("loop_free_alternates", edges, table_of, checked.progress)
+        return LazyTables("loop_free_alternates", edges, table_of, checked.progress, checked.max_memory)
     return table_of(routers.item())
 
 

@@ -10,12 +10,11 @@ import numpy as np
 from graphblas_backend.local.alternates import Alternates, Routes
 
 from .._graph.edges import Edges
-from .._runs.machine import expect_memory, naming_memory_errors
+from .._runs.machine import Tally, expect_memory, naming_memory_errors, size_of
 from .._runs.progress import counting_bar
 from .questions import Question
 
-_BYTES_PER_DESTINATION = 300  # At least: a dict and a list.
-_ROUTERS_WORTH_CHECKING = 1000
+_ROUTERS_WORTH_SAMPLING = 100
 _SAMPLES = 5
 
 Table = dict[Any, dict[tuple[Any, ...], Any]]
@@ -48,29 +47,35 @@ class LazyTables(Mapping[Any, Table]):
     little memory. Threads may share the mapping. It is pickled and copied as a plain dict.
     """
 
-    def __init__(self, name: str, edges: Edges, table_of: Callable[[int], Table], progress: bool | None) -> None:
+    def __init__(
+        self,
+        name: str,
+        edges: Edges,
+        table_of: Callable[[int], Table],
+        progress: bool | None,
+        max_memory: float | None = None,
+    ) -> None:
         self._name = name
         self._edges = edges
         self._table_of = table_of
         self._progress = progress
+        self._max_memory = max_memory
 
     def to_dict(self) -> dict[Any, Table]:
         """Compute all of it, and return plain nested dicts."""
-        self._expect_all()
-        tables = {}
+        labels, purpose = self._edges.labels, f"the tables of {len(self):,} routers"
+        tally, tables = Tally(purpose, self._max_memory), {}
+        sizes = []  # Those of a few tables, spread over all, tell early if all clearly cannot fit.
+        sample = labels[:: len(labels) // _SAMPLES] if len(labels) >= _ROUTERS_WORTH_SAMPLING else []
         with counting_bar(self._progress, len(self), "router") as advance:
-            for source in self:
+            for source in dict.fromkeys([*sample, *labels]):
                 tables[source] = self[source]
+                sizes.append(size_of(tables[source]))
+                tally.add(sizes[-1])
+                if len(sizes) == len(sample):  # Half of the tables are about as large as the median, or larger.
+                    expect_memory(len(labels) / 2 * statistics.median(sizes), purpose, self._max_memory)
                 advance(len(tables))
-        return tables
-
-    def _expect_all(self) -> None:
-        """Raise ``MemoryLimitExceeded`` if all tables clearly cannot fit, judging by a few of them."""
-        labels = self._edges.labels
-        if len(labels) >= _ROUTERS_WORTH_CHECKING:
-            usual = statistics.median(len(self[source]) for source in labels[:: len(labels) // _SAMPLES])
-            half = len(labels) / 2  # So many tables are about as large as the median, or larger.
-            expect_memory(half * usual * _BYTES_PER_DESTINATION, f"the tables of {len(labels):,} routers")
+        return {source: tables[source] for source in labels}
 
     def __getitem__(self, source: Any) -> Table:
         with naming_memory_errors("the look-up"):

@@ -97,7 +97,9 @@ def spread(work: Work, executor: Any, results: dict[int, Any]) -> Generator[None
                     except (RuntimeError, AttributeError, pickle.PicklingError) as error:
                         # The executor is broken or shut down, or cannot be sent the task.
                         results.update(dict.fromkeys(task, error))
-            as_completed = sys.modules["distributed"].as_completed if _is_dask(executor) else _as_completed
+            as_completed: Callable[[Any], Iterable[Any]] = _as_completed
+            if _is_dask(executor):  # Without a loop, Dask would look for the default client.
+                as_completed = partial(sys.modules["distributed"].as_completed, loop=executor.loop)
             for future in as_completed(pending):
                 take(future)
                 yield
@@ -118,6 +120,8 @@ def _most_threads() -> int:
 
 
 def _check(executor: Any) -> None:
+    if isinstance(executor, type):
+        raise TypeError(f"executor must be an instance, such as {executor.__name__}(), and not the class itself")
     if not hasattr(executor, "submit"):
         raise TypeError(f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}")
 

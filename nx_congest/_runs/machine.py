@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -25,22 +26,47 @@ def default_max_memory() -> int:
     return available_memory() // 2
 
 
-def expect_memory(size: float, purpose: str) -> None:
+def expect_memory(size: float, purpose: str, limit: float | None = None) -> None:
     """Raise ``MemoryLimitExceeded`` unless a sequential call can have ``size`` more bytes. Call it before allocating.
 
-    ``purpose`` ends the sentence "the call needs so many bytes for". The limit is the configured
-    ``max_memory``, or else all that is available.
+    ``purpose`` ends the sentence "the call needs so many bytes for". The limit is the one given, or else the
+    configured ``max_memory``, or else all that is available.
     """
-    if size < _NOT_WORTH_CHECKING:
-        return
-    configured = nx.config.backends.congest.max_memory
-    limit = available_memory() if configured is None else configured
-    if size > limit:
-        allowed = f"the {limit / 2**20:,.1f} MiB that are available" if configured is None else f"max_memory={limit}"
+    if not fits(size, limit):
+        configured = limit or nx.config.backends.congest.max_memory
+        allowed = (
+            f"max_memory={configured}"
+            if configured
+            else f"the {available_memory() / 2**20:,.1f} MiB that are available"
+        )
         raise MemoryLimitExceeded(
             f"the call needs an estimated {int(size)} bytes ({size / 2**20:,.1f} MiB) for {purpose}, "
             f"which is more than {allowed}"
         )
+
+
+def fits(size: float, limit: float | None = None) -> bool:
+    """Say whether ``expect_memory`` allows a size."""
+    return size < _NOT_WORTH_CHECKING or size <= (limit or nx.config.backends.congest.max_memory or available_memory())
+
+
+class Tally:
+    """Counts the bytes of a result while it is built, and refuses it as soon as they pass the limit."""
+
+    def __init__(self, purpose: str, limit: float | None = None) -> None:
+        self._purpose, self._limit, self._size = f"only a part of {purpose}", limit, 0.0
+
+    def add(self, size: float) -> None:
+        """Count so many more bytes."""
+        self._size += size
+        expect_memory(self._size, self._purpose, self._limit)
+
+
+def size_of(result: object, element: int = 0) -> int:
+    """Return the bytes of nested dicts and of the lists in them. Each element of a list takes ``element`` more."""
+    if type(result) is dict:
+        return sys.getsizeof(result) + sum(size_of(value, element) for value in result.values())
+    return sys.getsizeof(result) + element * len(result) if type(result) is list else 0
 
 
 @contextmanager

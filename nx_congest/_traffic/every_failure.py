@@ -110,7 +110,7 @@ def _worst_links(loads: Array, capacity: Array | None) -> tuple[Array, Array, Ar
         excess = loads - capacity
         overload = excess.sum(axis=1, where=excess > FLOAT_TOLERANCE * capacity)
         utilization = _utilization(loads, capacity)
-        loads = np.where(utilization == utilization.max(axis=1, keepdims=True), loads, 0)
+        loads = np.where(utilization >= (1 - FLOAT_TOLERANCE) * utilization.max(axis=1, keepdims=True), loads, 0)
     load = loads.max(axis=1)
     return np.where(load > 0, loads.argmax(axis=1), -1), load, overload
 

@@ -201,9 +201,10 @@ def failure_loads(
     {'link': ('a', 'd'), 'load': 16.0, 'utilization': 1.6, 'overload': 12.0, 'cut_off': 0}
     """
     from .._graph.failures import all_failures, read_failure
+    from .._runs.machine import expect_memory
     from .every_failure import solve
     from .questions import read_capacities, read_question
 
     question = read_question(G, weight, demands, no_transit)
-    sets = all_failures(G, question.edges, read_failure(G, question.edges, failure))
+    sets = all_failures(G, question.edges, read_failure(G, question.edges, failure, expect_memory))
     return solve(question, sets, read_capacities(question, capacity), executor)

@@ -12,7 +12,7 @@ from graphblas_backend.support.arrays import Array
 from .._graph.demands import Traffic, traffic_of
 from .._graph.destinations import Longer, add_loads, longer_routes, new_loads
 from .._graph.failures import NO_FAILURES
-from .._graph.graph import Graph, kernel_graph, reversed_edges
+from .._graph.graph import Graph, counts_edges, kernel_graph, reversed_edges
 from .._runs.batches import in_batches
 from .._runs.machine import expect_memory
 from .questions import Question
@@ -28,7 +28,12 @@ def find_loads(question: Question, failed: Array) -> Array:
     edges = question.edges
     works = np.ones(len(edges.heads), bool)
     works[failed] = False
-    graph = kernel_graph(edges.where(works) if len(failed) else edges)
+    # The rule for next hops is that of the whole graph, as in ``failure_loads``.
+    graph = (
+        kernel_graph(edges.where(works))._replace(counts_edges=counts_edges(edges))
+        if len(failed)
+        else kernel_graph(edges)
+    )
     loads = np.zeros(len(works))
     for part in _in_batches(_normal_loads, graph, traffic_of(graph, question.demands, by_target=True)):
         loads[works] += part

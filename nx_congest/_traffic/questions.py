@@ -14,6 +14,7 @@ from graphblas_backend.support.arrays import Array
 
 from .._graph.demands import demands_of
 from .._graph.edges import Edges
+from .._graph.reading import closest_name
 from .._graph.snapshot import edges_of, graph_of
 from .._graph.weights import warn
 
@@ -63,6 +64,10 @@ def read_capacities(question: Question, capacity: Any) -> Array | None:
         else:
             capacities[arc] = value if type(value) is float and value >= 0 else _checked(value, arc)
     if not capacities:
+        if lacking and capacity not in ("capacity", None):
+            hint = "" if callable(capacity) else closest_name(capacity, (data for _, data in question.all_arcs()))
+            name = "a capacity by that function" if callable(capacity) else f"the attribute {capacity!r}"
+            warn(f"no edge has {name}, so none can be overloaded{hint}")
         return None
     if lacking:
         graph = graph_of(question.G)

@@ -12,7 +12,7 @@ from graphblas_backend.algorithms.request import Request
 from graphblas_backend.algorithms.traffic.ecmp import OwnEdges
 
 from .._graph.failures import failed_positions
-from .._graph.network import check_weights_fit, network_of
+from .._graph.network import network_left
 from .._runs.options import read_options
 from .._runs.simulate import simulate
 from .questions import read_question
@@ -31,10 +31,9 @@ def link_loads(
     """As the sequential function. The network is what is left after the failure, so failed links carry no message."""
     checked, question = read_options(options, TRAFFIC), read_question(G, weight, demands, no_transit)
     edges = question.edges
-    check_weights_fit(edges)  # Those of failed edges too, since all weights have one type.
     works = np.ones(len(edges.heads), bool)
     works[failed_positions(G, edges, failed_edges, failed_nodes)] = False
-    net = network_of(edges if works.all() else edges.where(works))
+    net = network_left(edges, works)
     used = edges.by_ends[(works & (edges.tails != edges.heads))[edges.by_ends]]
     own = OwnEdges(edges.tails[used], edges.heads[used], edges.weights[used])
 

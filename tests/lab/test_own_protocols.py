@@ -4,7 +4,7 @@ from functools import partial
 import networkx as nx
 import numpy as np
 import pytest
-from checks import replay
+from checks import in_new_process, replay
 from graphs import grid, quick, small_graphs, weighted
 from hypothesis import given
 from protocols import AllNodes, EachNode, per_node, vectorised
@@ -308,3 +308,29 @@ def test_waiting_for_ever_is_no_cheat():
         node.output = node.round if node.round > 2 else None
 
     assert nx_congest.check_causality(nx.complete_graph(4), per_node(send, receive=receive)) == 6
+
+
+def test_a_sum_of_floats_leaves_the_users_context_engaged():
+    """GraphBLAS names the threads that a product may use when it describes its work."""
+    program = """
+        import graphblas as gb, networkx as nx, numpy as np, nx_congest
+
+        class Sum(nx_congest.VectorProtocol):
+            message, semiring = {"value": "distance"}, "plus_first"
+            def init(self, nodes):
+                self.senders = nodes.ids
+            def send(self, nodes):
+                senders, self.senders = self.senders, self.senders[:0]
+                return nodes.messages(senders, value=senders / 4)
+            def receive(self, nodes, inbox):
+                pass
+            def output(self, nodes):
+                return nodes.ids
+
+        with gb.ss.Context(nthreads=7, chunk=1):
+            nx_congest.run(nx.Graph([(0, 1, {"weight": 0.5}), (1, 2, {"weight": 1.5})]), Sum())
+            A = gb.Matrix.from_coo(np.arange(9000), np.arange(9000) * 7 % 9000, np.arange(9000.0))
+            gb.ss.config["burble"] = True
+            (A @ A).new()
+    """
+    assert "nthreads 7" in in_new_process(program).replace(":", "")

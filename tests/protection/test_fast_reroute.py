@@ -1,7 +1,9 @@
 """Alternates and repairs follow their definitions, and deliver packets while all other routers use old tables."""
 
+import itertools
 import math
 import pickle
+import random
 from decimal import Decimal
 from fractions import Fraction
 
@@ -52,7 +54,9 @@ def check_repair(world, first, target, repair, failure):
             assert world.is_leg(path[at : nodes.index(where)], failed)
             at = nodes.index(where)
     if all(world.weight.values()):
-        assert len(repair["segments"]) == world.fewest_segments(path[1:], failed)
+        paths = (own for own in world.simple_paths(first[0], target) if failed.isdisjoint(own))
+        fewest = min(world.fewest_segments(own[1:], failed) for own in paths if world.length(own) == length)
+        assert len(repair["segments"]) == world.fewest_segments(path[1:], failed) == fewest
 
 
 def check_all(G, failure):
@@ -208,3 +212,32 @@ def test_bad_arguments(function):
         call(G, 0, failure="nodes")
     with pytest.raises(ValueError, match="negative"):
         call(G, 0, lambda *_: -1)
+
+
+def test_segments_are_the_fewest_over_all_equally_short_paths():
+    edges = [(0, 4, 1), (0, 3, 4), (0, 2, 1), (0, 1, 2), (1, 2, 3), (1, 4, 1), (2, 3, 1)]
+    for order in itertools.islice(itertools.permutations(range(5)), 0, None, 7):
+        G = nx.empty_graph(order)
+        G.add_weighted_edges_from(edges)
+        assert nx.protection_coverage(G)[0]["segments"] == 0
+
+
+@pytest.mark.parametrize("failure", ["edge", "node"])
+def test_coverage_does_not_depend_on_the_order_of_the_nodes(failure):
+    for seed in range(25):
+        G = nx.gnm_random_graph(14, 26, seed, directed=seed % 3 == 0)
+        rng = random.Random(seed)
+        nx.set_edge_attributes(G, {edge: rng.choice([0, 1, 1, 2, 3]) for edge in G.edges}, "weight")
+        H = nx.empty_graph(rng.sample(list(G), len(G)), type(G))
+        H.add_edges_from(G.edges(data=True))
+        assert nx.protection_coverage(G, failure=failure) == nx.protection_coverage(H, failure=failure)
+
+
+@pytest.mark.parametrize("backend", [None, "congest"])
+def test_an_arc_whose_way_back_is_infinite_is_no_alternate(backend):
+    G = nx.DiGraph(["st", "sn", "nt"])
+    assert nx.loop_free_alternates(G, "s", backend=backend)["t"] == {("s", "t"): [("s", "n")]}
+    G.add_edge("n", "s", weight=math.inf)
+    assert nx.loop_free_alternates(G, "s", backend=backend) == {"t": {("s", "t"): []}, "n": {("s", "n"): []}}
+    hidden = nx.loop_free_alternates(G, "s", lambda u, v, data: None if data else 1, backend=backend)
+    assert hidden["t"] == {("s", "t"): [("s", "n")]}

@@ -103,7 +103,10 @@ def test_dask_loses_no_row_with_a_worker(tmp_path):
     graphs = [weighted(grid(5)), weighted(grid(6))]
     run = partial(nx_congest.sweep, nx.minimum_weight_cycle_length, graphs, seeds=range(12), epsilon=0.5, weight=weight)
     where = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": str(tmp_path)}
-    with LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **where) as cluster, Client(cluster) as client:
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **where) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
         rows = run(executor=client)
         a, b, c = places = [Place() for _ in range(3)]
         (row,) = nx_congest.sweep(nx.second_shortest_path, nx.cycle_graph(places), pairs=[(a, b)], executor=client)

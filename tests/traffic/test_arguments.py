@@ -7,6 +7,7 @@ from decimal import Decimal
 from multiprocessing import get_context
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 from graphs import topology
@@ -111,3 +112,11 @@ def test_batches_and_workers_change_no_bit(monkeypatch):
     ):
         with make() as executor:
             assert nx.failure_loads(G, **call, executor=executor) == expected
+
+
+def test_a_class_or_an_array_in_place_of_an_argument_is_named():
+    with pytest.raises(TypeError, match="executor must be an instance, such as ThreadPoolExecutor"):
+        nx.failure_loads(nx.cycle_graph(4), executor=ThreadPoolExecutor)
+    for marks in (np.array([True, False, False, False]), np.True_):
+        with pytest.raises(TypeError, match="no_transit must be the name of a node attribute"):
+            nx.failure_loads(nx.cycle_graph(4), no_transit=marks)

@@ -43,9 +43,12 @@ def _guarantee(net: Network, request: Request) -> str:
 
 @algorithm(guarantee=_guarantee, automatic=always)
 def neighbour_distances(
-    sim: Simulation, edges: OwnEdges, routers: Array, request: Request
+    sim: Simulation, edges: OwnEdges, is_costed_out: Array, routers: Array, request: Request
 ) -> dict[int, tuple[Routes, Alternates]]:
-    """Return the routes and alternates that these routers hold. Each numbers its own ``edges``, which are by tail."""
+    """Return the routes and alternates that these routers hold. Each numbers its own ``edges``, which are by tail.
+
+    A router knows the arcs that enter it too, and so which of its own ``is_costed_out``.
+    """
     net, lengths, node_fails = sim.net, _lengths(sim.net), request.failure == "node"
     carries_transit = np.ones(net.n, bool) if request.no_transit is None else ~request.no_transit
     sim.memory.expect(net.n * (24 * len(net.arcs.link) + 48 * len(routers)), _PURPOSE)
@@ -68,7 +71,7 @@ def neighbour_distances(
             for arc in range(first_arc[node], first_arc[node + 1])
         }
         own = slice(first_edge[node], first_edge[node + 1])
-        router = Router(node, carries_transit[node], edges.head[own], edges.weight[own], neighbours)
+        router = Router(node, carries_transit[node], edges.head[own], edges.weight[own], is_costed_out[own], neighbours)
         routes = find_routes(router, lengths, node_fails=node_fails)
         alternates = find_alternates(router, lengths, routes, sim.memory.expect, node_fails=node_fails)
         sim.memory.take(sum(part.nbytes for part in (routes.distance, *routes.next_hops, *alternates)), _PURPOSE)

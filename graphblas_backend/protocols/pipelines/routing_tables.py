@@ -20,6 +20,7 @@ KEY, GUIDE, RANK = range(3)
 """The columns of a token."""
 
 _TOP_RANK = 1 << 40
+_BYTES_PER_MARK = 32
 
 
 class NextHops:
@@ -36,17 +37,20 @@ class NextHops:
         self._key = key or sim.net.id
         self._labels = Labels(sim, np.int64, parents=True)
         self._marks: list[tuple[Array, ...]] = []
+        self._waiting = 0  # The pointers in those.
 
     def mark(self, nodes: Array, keys: Array, following: Array, rank: Any) -> None:
         """Let each node point to the one ``following`` it under its key, unless it has a pointer of a higher rank."""
         priority = np.zeros(len(nodes), np.int64) + (_TOP_RANK - rank)  # A table of labels keeps the least.
         self._marks.append((nodes, keys, priority, following))
+        self._waiting += len(nodes)
+        self._sim.memory.expect(_BYTES_PER_MARK * self._waiting, "the routing tables")
 
     @property
     def _table(self) -> Labels:
         if self._marks:  # Entering them all at once saves time in every round.
             self._labels.offer(*map(np.concatenate, zip(*self._marks, strict=True)))
-            self._marks.clear()
+            self._marks, self._waiting = [], 0
         return self._labels
 
     def declare(self) -> None:

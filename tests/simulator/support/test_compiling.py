@@ -2,7 +2,10 @@
 
 import os
 import shutil
+import sys
 import textwrap
+import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -101,14 +104,93 @@ def test_a_wait_for_the_compiler_can_be_interrupted(sandbox):
 
 def test_a_folder_that_denies_access_is_tried_once(monkeypatch):
     """On Windows, ``tempfile`` takes that error for a name that is taken, and tries 2**31 more."""
-    cache, tries, really_open = CodeCache("graphblas_backend"), [], os.open
+    cache, tries = CodeCache("graphblas_backend"), []
 
-    def deny(path, *more):
-        if not any(str(path).startswith(str(folder)) for folder in cache.folders):
-            return really_open(path, *more)
+    def deny(path, contents):
         tries.append(path)
         raise PermissionError(13, "Access is denied")
 
-    monkeypatch.setattr(os, "open", deny)
+    monkeypatch.setattr(Path, "write_bytes", deny)
     monkeypatch.setattr("tempfile._get_candidate_names", lambda: pytest.fail("tempfile is used"))
-    assert cache.writable_folder() is None and len(tries) == len(cache.folders)
+    cache.write("name", b"code")
+    assert (cache.refusal, len(tries)) == ("Access is denied", len(cache.folders))
+
+
+def test_a_full_disk_gets_a_warning(sandbox):
+    program = """
+        import pathlib, warnings
+        def full(path, contents):
+            raise OSError(28, "No space left on device")
+        pathlib.Path.write_bytes = full
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            print(total(large), ["No space left" in str(each.message) for each in caught])
+    """
+    assert sandbox(program) == "5000 [True]"
+
+
+@pytest.mark.parametrize(
+    ("hook", "here"),
+    [
+        ("print('tracing', flush=True); print('on')", 0),
+        ("import os; os._exit(1)", 1),
+        ("import time; time.sleep(999)", 1),
+    ],
+    ids=["prints", "dies", "hangs"],
+)
+def test_a_hook_at_the_start_of_a_worker_never_hangs_the_caller(sandbox, tmp_path, hook, here):
+    (tmp_path / "hooks").mkdir()
+    (tmp_path / "hooks" / "sitecustomize.py").write_text(hook)
+    program = f"""
+        import os
+        from graphblas_backend.support import workers
+        os.environ["PYTHONPATH"] = {str(tmp_path / "hooks")!r}
+        workers._SECONDS_TO_START = {"0.5" if "sleep" in hook else "100"}
+        compiled, really = [], compiling.MachineCode.compile
+        compiling.MachineCode.compile = lambda *arguments: compiled.append(1) or really(*arguments)
+        print(total(large), len(compiled))
+    """
+    assert sandbox(program) == f"5000 {here}"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it looks into /proc")
+def test_a_busy_worker_ends_with_its_caller():
+    program = """
+        import functools, os, time
+        from graphblas_backend.support.workers import Workers
+        workers, pids = Workers(), []
+        workers.submit(os.getpid, pids.append, is_urgent=True, processes=1).result()
+        workers.submit(functools.partial(time.sleep, 999), print, is_urgent=True, processes=1)
+        time.sleep(0.2)
+        print(pids[0], flush=True)
+        os._exit(0)
+    """
+    status = Path("/proc", in_new_process(program), "status")
+
+    def is_alive():
+        with suppress(OSError):
+            return "zombie" not in status.read_text()
+
+    deadline = time.monotonic() + 20
+    while is_alive() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert not is_alive()
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork")
+def test_a_fork_waits_for_a_thread_that_compiles(sandbox):
+    program = """
+        import os, signal, threading, time, warnings
+        from numba.core.compiler_lock import global_compiler_lock
+        warnings.simplefilter("ignore", DeprecationWarning)
+        compiling.Policy.compiles_at_once = True
+        thread = threading.Thread(target=total, args=(small,))
+        thread.start()
+        while thread.is_alive() and global_compiler_lock._lock.acquire(blocking=False):
+            global_compiler_lock._lock.release()
+            time.sleep(0.001)
+        if not (child := os.fork()):
+            signal.alarm(60)
+            os._exit(int(total(small / 3)))
+        print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
+    """
+    assert sandbox(program) == "3"
