@@ -37,6 +37,8 @@ class Network:
         self._ignored = set(map(_folded, options.ignore))
         self._failing: set[str] = set()  # The columns of groups.
         self.kinds = list({kind.name: kind for kind in map(self._kind, options.fail or ["links"])}.values())
+        if options.separator is not None and not self._failing:
+            warnings.warn("--separator is not used, since --fail names no column", stacklevel=2)
 
     @cached_property
     def links(self) -> list[Arc]:

@@ -11,28 +11,36 @@ from .numbers import Column, is_number
 
 _OF_DIRECTION = set_of(
     "dir direction directions directionality directed undirected oneway twoway bidirectional unidirectional bidi "
-    "reverse rev backward ab ba richtung sens sentido"
+    "reverse backward ab ba richtung sens sentido"
 )
-_ONE_WAY = set_of("oneway one_way unidirectional directed simplex forward_only reverse_only einbahn")
+_ONE_WAY = set_of("oneway one_way unidirectional directed simplex forward_only reverse_only einbahn _> <_ → ←")
 
 _OF_STATE = set_of("status state lifecycle zustand estado statut état etat")
-_YES_IS_GOOD = set_of("active enabled up live operational open built lit existing inservice oper")
+_YES_IS_GOOD = set_of(
+    "active enabled up live operational operating open built lit existing inservice oper "
+    "available working usable include included access valid aktiv"
+)
 _YES_IS_BAD = set_of(
     "down disabled inactive shutdown closed planned proposed future decommissioned retired deleted removed failed "
-    "drained maintenance cancelled canceled obsolete"
+    "drained maintenance cancelled canceled obsolete blocked exclude excluded"
 )
 _WORKING = _YES_IS_GOOD | set_of(
     "in_service in_use in_operation ok online connected full ready production installed current true yes y 1 up/up"
 )
-_YES, _NO = set_of("true yes y t x 1 1.0"), set_of("false no n f 0 0.0")
+_YES, _NO = set_of("true yes y t x 1 1.0 ja oui"), set_of("false no n f 0 0.0 nein non")
 _NOT_WORKING = _YES_IS_BAD | set_of(
     "offline admin_down administratively_down up/down down/down shut out_of_service out_of_order not_in_service "
     "not_built unbuilt under_construction in_construction construction disused abandoned dismantled faulty broken "
     "outage ordered on_order ceased suspended decommissioning geplant stillgelegt inaktiv"
 )
-_IN_A_NOTE = re.compile(rf"\b({'|'.join(sorted((_NOT_WORKING | _ONE_WAY) - {'construction', 'ordered', 'shut'}))})\b")
-_OF_NOTES = set_of("note notes comment comments remark remarks description descr bemerkung")
-_OF_PLACES = set_of("county city town region country street road duct conduit srlg site name owner")  # County Down.
+_TELLING = sorted(
+    word for word in (_NOT_WORKING | _ONE_WAY) - set_of("construction ordered shut down") if word[0].isalpha()
+)
+_IN_A_NOTE = re.compile(rf"\b({'|'.join(_TELLING)}|down(?! (the|a|to|from)\b))\b")
+_OF_NOTES = set_of("note notes comment comments remark remarks description descr bemerkung type kind category tags")
+_OF_PLACES = set_of(
+    "county city town region country street road duct conduit srlg site name owner operator"
+)  # County Down.
 
 _OF_COUNTS = set_of("lanes members multiplicity circuits links cables wavelengths lambdas channels strands tracks")
 _OF_COUNTS_IF_NUMBERS = set_of(
@@ -82,7 +90,7 @@ def _direction(name: set[str], values: list[str]) -> _Finding:
 def _state(name: set[str], values: list[str]) -> _Finding:
     value = None
     if name & _OF_NOTES:
-        value = next(filter(_IN_A_NOTE.search, values), None)
+        value = _first(values, _NOT_WORKING) or next(filter(_IN_A_NOTE.search, values), None)
     elif name & _OF_STATE or not name & _OF_PLACES:
         value = _first(values, _NOT_WORKING)
     is_a_place = name & _OF_STATE == {"state"} and _first(values, (_WORKING | _NO) - {"ok"}) is None  # Such as Texas.
@@ -99,7 +107,11 @@ def _state(name: set[str], values: list[str]) -> _Finding:
 
 def _count(name: set[str], values: list[str]) -> _Finding:
     value = None
-    is_a_count = name & _OF_COUNTS or name >= {"number", "of"}
+    is_a_count = (
+        name & _OF_COUNTS
+        or any(word.endswith("lanes") and word != "planes" for word in name)
+        or name >= {"number", "of"}
+    )
     is_a_count = is_a_count or (name & _OF_COUNTS_IF_NUMBERS and all(map(is_number, values[:100])))
     if is_a_count and not name & _OF_OTHER_COUNTS:
         value = next((own for own in values if own not in ("1", "1.0")), None)

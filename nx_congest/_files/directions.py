@@ -1,11 +1,11 @@
 """Settle which links are one-way: by the file's format, by its columns, and by what the caller asks."""
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 from .file import counted, listed, shown
-from .listing import BACKWARD, BOTH, Attributes, Listing, Ways
+from .listing import BACKWARD, BOTH, FORWARD, Attributes, Listing, Ways
 
 _MEASURES = ("weight", "capacity")
 
@@ -64,6 +64,8 @@ def _follow_columns(listing: Listing, ways: Ways, directed: bool) -> None:
         for later, earlier in opposites(listing, backs).items():
             listing.twins[later] = earlier
             del backs[later], backs[earlier]
+    else:
+        _warn_of_mirrored_marks(listing, ways, backs)
     if closed := [at for at, way in enumerate(ways.open) if not way]:
         message = f"left out {counted(len(closed), 'link')} that {listed(ways.columns)} closes both ways"
         listing.file.warn(listing.lines[closed[0]], message)
@@ -81,6 +83,17 @@ def _follow_columns(listing: Listing, ways: Ways, directed: bool) -> None:
         message = f"on {counted(len(uneven), 'link')}, such as this one, the way back is taken to be like the way there"
         listing.file.warn(listing.lines[uneven[0]], overruled + message)
     _join_opposite_arcs(listing, [at for at in range(len(listing.lines)) if at not in backs], overruled)
+
+
+def _warn_of_mirrored_marks(listing: Listing, ways: Ways, two_way: Collection[int]) -> None:
+    """Timetables use 0 and 1 for outbound and inbound. Then most one-way rows run against a two-way one."""
+    against = {(listing.heads[at], listing.tails[at]) for at in two_way}
+    one_way = [at for at, way in enumerate(ways.open) if way == FORWARD]
+    mirrored = [at for at in one_way if (listing.tails[at], listing.heads[at]) in against]
+    if not ways.back and 2 * len(mirrored) > max(len(one_way), len(two_way), 2):
+        message = f"by {listed(ways.columns)}, most one-way links run beside a two-way one"
+        advice = f"if each row is one direction, pass directed=True and ignore={ways.columns[:1]}"
+        listing.file.warn(listing.lines[mirrored[0]], f"{message}; {advice}")
 
 
 def _all_have_a_reverse(listing: Listing) -> bool:

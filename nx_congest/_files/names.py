@@ -74,8 +74,15 @@ def nodes_of_cells(sources: Column, targets: Column) -> dict[str, str]:
         if others and all(re.fullmatch(r"\d+(\.0)?", name) for name in others):
             raise file.error(first_line(cell), f"{shown(cell)} is not the name of a node, since all others are numbers")
         is_a_code = cell in ("NA", "NAN") and any(name.isupper() or len(name) <= 3 for name in others)
-        if not is_a_code:  # Those are Namibia, and an airport.
+        # R puts quotes round every name, and none round a missing one.
+        is_bare = (
+            all(f'"{name}"'.encode() in file.data for name in islice(others, 5))
+            and f'"{cell}"'.encode() not in file.data
+        )
+        if not is_a_code or (is_bare and others):  # The codes are Namibia's, and an airport's.
             file.warn(first_line(cell), f"{shown(cell)} is read as a node; if it stands for no value, fill it in")
+    if "-1" in counts and all(cell.isdigit() for cell in counts.keys() - {"-1"}):
+        file.warn(first_line("-1"), "'-1' is read as a node; if it stands for no value, fill it in")
 
     def merit(cell: str) -> tuple[int, bool, bool]:
         return counts[cell], unicodedata.is_normalized("NFKC", cell), not (cell.isupper() or cell.islower())

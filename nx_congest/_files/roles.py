@@ -15,6 +15,7 @@ SUPPLIED_WEIGHTS = ("hops", "great-circle km")
 """What ``weight=`` can ask for beside a column."""
 
 _OF_THE_WAY_BACK = {"reverse", "rev", "backward", "back"}
+_OSM2PO_CLOSED = 1_000_000
 
 
 def assign_roles(
@@ -29,7 +30,7 @@ def assign_roles(
     """Give the links their weights, capacities, ways and other attributes, from ``fields`` or else their own data.
 
     A measure's column is the one that the caller chose, else the format's own, which the keywords name, else the
-    usual one. ``weight=None`` says that the format has none. The capacity is for each of the ``lanes``.
+    usual one. ``weight=None`` says that the format has none. Its own capacity is for each of the ``lanes``.
     """
     if not listing.lines:
         raise listing.file.error(None, "the file has no links")
@@ -60,7 +61,7 @@ def assign_roles(
         measures["weight"] = _weights(listing, fields, headings["weight"], signed, free())
     if "capacity" in headings:
         measures["capacity"] = _capacities(listing, fields.column(headings["capacity"]))
-        if lanes in free() and "capacity" in listing.graph:
+        if lanes in free() and "capacity" in listing.graph and headings["capacity"] == capacity:
             roles[lanes] = "lanes"
             measures["capacity"] = _for_all_lanes(measures["capacity"], fields.column(lanes))
     for name in free():
@@ -134,7 +135,9 @@ def _read_ways_back(listing: Listing, fields: Fields, free: list[str], headings:
     if "capacity" in partners:
         listing.roles[partners["capacity"]] = "reverse capacity"
         ways.columns.append(partners["capacity"])
-        ways.back["capacity"] = fields.column(partners["capacity"]).amounts(optional=True, unlimited=True)
+        sizes = fields.column(partners["capacity"]).amounts(optional=True, unlimited=True, signed=True)
+        ways.back["capacity"] = sizes
+        _close(ways, BACKWARD, [size is not None and size < 0 for size in sizes])
     if cost_back is None:
         return False
     ways.columns.append(cost_back)
@@ -154,6 +157,13 @@ def _read_ways_back(listing: Listing, fields: Fields, free: list[str], headings:
     listing.roles[cost_back] = "reverse weight" if "weight" in partners else "direction"
     if "weight" in partners:
         ways.back["weight"] = costs
+    elif _OSM2PO_CLOSED in costs:
+        message = (
+            f"{shown(cost_back)} is {_OSM2PO_CLOSED}, which may mean one-way, but only a negative cost closes a way"
+        )
+        listing.file.warn(
+            column.lines[costs.index(_OSM2PO_CLOSED)], f"{message}; write -1, or pass ignore={[cost_back]}"
+        )
     return "weight" in partners
 
 

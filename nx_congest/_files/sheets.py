@@ -139,6 +139,8 @@ def _rows(file: File, text: str, separator: str, *, strict: bool = True) -> Iter
         for cells in reader:
             if len(cells) > MAX_COLUMNS and strict:
                 raise file.error(line, f"the row passes the limit of {MAX_COLUMNS:,} columns")
+            if may_be_header and separator == " " and len(cells) > 2 and cells[0] == "#":  # As in "# from to km".
+                cells[:2] = [f"# {cells[1]}"]
             first = cells[0] if cells else ""
             if first[:1].isalnum() or not _is_no_data(cells, may_be_header):
                 yield line, cells[:MAX_COLUMNS]

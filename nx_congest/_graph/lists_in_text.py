@@ -59,17 +59,20 @@ def reading_of(values: Collection[Any]) -> Reading:
 
 def _evidence(sign: str, texts: list[str], whole: set[str]) -> tuple[str, Any]:
     """Return "list", "doubt" or "name" for what the texts with one sign are, and a text that shows it."""
-    lists = {text: parts for text in texts if sign in text and len(parts := split(text, sign)) > 1}
+    lists = {
+        text: parts for text in texts if sign in text and len(parts := split(text, sign)) > (sign in _ALSO_IN_NAMES)
+    }
     if not lists:
         return "name", None
-    alone = whole | {parts[0] for text in texts if len(parts := split(text, sign)) == 1}
+    alone = whole | {parts[0] for text in texts if sign not in text and len(parts := split(text, sign)) == 1}
+    folded = set(map(str.casefold, alone))
     owners: dict[str, set[str]] = defaultdict(set)
     places: dict[str, set[int]] = defaultdict(set)
     for text, parts in lists.items():
         for place, part in enumerate(parts):
             owners[part].add(text)
             places[part].add(place)
-    partly_alone = [text for text, parts in lists.items() if alone.intersection(parts)]
+    partly_alone = [text for text, parts in lists.items() if folded.intersection(map(str.casefold, parts))]
     sharing = [text for text, parts in lists.items() if any(len(owners[part]) > 1 for part in parts)]
     example = next(iter(partly_alone + sharing), None)
     # Codes such as "10" and "S7" are no words of a phrase.
@@ -80,7 +83,7 @@ def _evidence(sign: str, texts: list[str], whole: set[str]) -> tuple[str, Any]:
         if all(alone.issuperset(parts) for parts in lists.values()) or (are_codes and sign != "/"):
             return "list", example
         return (
-            "doubt" if partly_alone or (are_codes and any(len(own) > 1 for own in places.values())) else "name"
+            "doubt" if partly_alone or (are_codes and not any(part.isdigit() for part in owners)) else "name"
         ), example
     if partly_alone or sign != "," or are_codes or not all(", " in text for text in lists):
         return "list", example

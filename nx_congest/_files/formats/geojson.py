@@ -149,11 +149,28 @@ def _join_by_names(
             votes[head].update((last, first))
     for node, counts in votes.items():
         listing.nodes[node]["pos"] = counts.most_common(1)[0][0]
+    _warn_of_stray_lines(listing, links)
     names = _records(listing.file, sites).names
     if names:
         name = max(names, key=lambda own: sum(_text(site.properties.get(own)) in node_of for site in sites))
         named = {node_of[own]: site for site in sites if (own := _text(site.properties.get(name))) in node_of}
         _heed_sites(listing, named, chosen)
+
+
+def _warn_of_stray_lines(listing: Listing, links: list[_Feature]) -> None:
+    """Warn if the lines that name one node do not meet, as the stretches of one cable would not."""
+    degree = Counter(listing.tails + listing.heads)
+    for tail, head, link in zip(listing.tails, listing.heads, links, strict=True):
+        if not link.stretches:
+            continue
+        ends = link.stretches[0][0], link.stretches[-1][-1]
+        places = [listing.nodes[node]["pos"] for node in (tail, head) if degree[node] > 1]
+        near = math.dist(*ends) / 4
+        is_far = any(min(math.dist(place, end) for end in ends) > near for place in places)
+        if near and (is_far or (len(places) == 2 and math.dist(*places) < near)):
+            message = f"this line joins {shown(tail)} and {shown(head)} by name, but other lines put them elsewhere"
+            listing.file.warn(link.line, f"{message}; to go by the geometry, pass ignore={list(listing.roles)[:1]}")
+            return
 
 
 def _one_for_each_stretch(file: File, links: list[_Feature]) -> list[_Feature]:

@@ -64,7 +64,8 @@ def _read_nodes(file: File, listing: Listing, chosen: Chosen) -> None:
         (part.table for part in sheet_of_text(file, _header_of_nodes).parts(_header_of_nodes) if part.table), None
     )
     if table is None:
-        raise file.error(None, "GMNS needs a column 'node_id' in this file, which lies beside the links")
+        file.warn(None, "the file lies beside the links, but has no column 'node_id', so it is left out")
+        return
     names = _own_names(table)
     table.keep_rows_with(names["node_id"])
     node_of = {folded(node).removesuffix(".0"): node for node in listing.nodes}

@@ -12,14 +12,21 @@ from ..table import Table, headings_of
 from . import lists, matrices
 
 
-def network(sheet: Sheet, chosen: Chosen) -> Listing | None:
-    """Return the links in a sheet, or None if its rows are not all alike."""
+def network(sheet: Sheet, chosen: Chosen, header_at: int | None) -> Listing | None:
+    """Return the links in a sheet, or None if it has a header of a list, or if its rows are not alike."""
     rows = _first_rows(sheet)
     if rows is None:
         return None
     line, first = without_comments(sheet.opening)[0][0], rows[0]
+    if chosen.source is None and rows[1:] and not any(map(is_number, first)) and _is_matrix(rows[1:]):
+        return _matrix(sheet, first, chosen)
+    if header_at is not None:
+        return None
     if chosen.format == "matrix" or (chosen.source is None and _is_matrix(rows)):
-        return _matrix(sheet, len(first), chosen)
+        if chosen.format != "matrix":
+            message = "there is no header, so the square of numbers is read as a matrix, whose nodes count from 0"
+            sheet.file.warn(None, f"{message}; pass format='matrix' if that is right")
+        return _matrix(sheet, [], chosen)
     names = [f"column {at + 1}" for at in range(len(first))]
     given = chosen.source, chosen.target, chosen.weight, chosen.capacity
     source, target, weight, capacity = (name and _heading(name, names, first, "0" in given) for name in given)
@@ -37,21 +44,19 @@ def network(sheet: Sheet, chosen: Chosen) -> Listing | None:
         sheet.file.warn(
             line, f"{message}; add a header, or pass source={settled.source!r} and target={settled.target!r}"
         )
-    comments = " ".join(cell for at, cells in sheet.opening if at < line for cell in cells)
-    if chosen.directed is None and re.search(r"(?i)\b(directed|asym)\b", comments):
-        sheet.file.warn(
-            None,
-            "a comment says 'directed', but links are read as two-way; pass directed=True or directed=False",
-        )
     return listing
 
 
 def _first_rows(sheet: Sheet) -> list[list[str]] | None:
-    """Return the first rows, if all have the same two or more cells filled in."""
+    """Return the first rows, if all have two ends, and no more cells than the first."""
     rows = [headings_of(cells) for _, cells in without_comments(sheet.opening)]
     width = len(filled_cells(rows[0])) if rows else 0
-    are_alike = width > 1 and all(len(filled_cells(cells)) == width and all(cells[:width]) for cells in rows)
-    return [cells[:width] for cells in rows] if are_alike else None
+    are_alike = (
+        width > 1
+        and all(rows[0][:width])
+        and all(len(filled_cells(cells[:2])) == 2 and not any(cells[width:]) for cells in rows)
+    )
+    return [(cells + [""] * width)[:width] for cells in rows] if are_alike else None
 
 
 def _may_be_links(rows: list[list[str]]) -> bool:
@@ -89,13 +94,12 @@ def _table(sheet: Sheet, names: list[str]) -> Table:
     return table
 
 
-def _matrix(sheet: Sheet, width: int, chosen: Chosen) -> Listing:
-    names = list(map(str, range(width)))
+def _matrix(sheet: Sheet, top_row: list[str], chosen: Chosen) -> Listing:
+    """Read a matrix whose rows have no names. They are in the order of the columns, which the first row may name."""
+    names = top_row or [str(at) for at in range(len(filled_cells(without_comments(sheet.opening)[0][1])))]
     table = _table(sheet, names)
-    if len(table.lines) != width:
-        raise sheet.file.error(None, f"a matrix of {width} columns needs as many rows, not {len(table.lines)}")
-    if chosen.format != "matrix":
-        message = "there is no header, so the square of numbers is read as a matrix, whose nodes count from 0"
-        sheet.file.warn(None, f"{message}; pass format='matrix' if that is right")
-    table.columns = {"node": names} | table.columns
+    table.drop([0] if top_row else [])
+    if len(table.lines) != len(names):
+        raise sheet.file.error(None, f"a matrix of {len(names)} columns needs as many rows, not {len(table.lines)}")
+    table.columns = {"": names} | table.columns
     return matrices.links_in(table, chosen)

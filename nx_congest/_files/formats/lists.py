@@ -43,13 +43,13 @@ def heads_links(chosen: Chosen, row: list[str], below: list[list[str]]) -> bool:
         return False
     places = [row.index(own[0]) for own in _possible_ends(chosen, row)]
     others = [cell for at, cell in enumerate(row) if at not in places]
-    if not all(map(is_number, others)):
+    if not all(is_number(cell) or cell.startswith("{") for cell in others):  # NetworkX ends a row with a dict.
         return True
     ends = {cells[at] for cells in below if cells != row for at in places if at < len(cells)}
     own = {row[at] for at in places}
     if ends and all(map(is_number, own | ends)):
         return False
-    is_usual = chosen.source is None and max(map(len, own)) > 1 and not any(cell[-1:].isdigit() for cell in own)
+    is_usual = bool(candidates("source", [row[places[0]]]))  # Unlike "Site A", "from" is hardly a node.
     return (is_usual and not others) or not own & ends
 
 
@@ -83,7 +83,19 @@ def _ends(table: Table, chosen: Chosen, finder: NodeFinder | None = None) -> tup
             f"both ends are merged with the row above in {counted(len(repeats), 'row')}, and each counts by itself"
         )
         table.file.warn(repeats[0], f"{message}; if that is meant, unmerge the cells and fill them in")
+    elif table.copies:
+        _warn_of_merged_totals(table, list(zip(table.columns[source], table.columns[target], strict=True)))
     return source, target
+
+
+def _warn_of_merged_totals(table: Table, ends: list[tuple[str, str]]) -> None:
+    """A capacity or an amount that is merged over rows with the same ends may be their total."""
+    for heading in candidates("capacity", table.names) + candidates("amount", table.names):
+        for row, line in enumerate(table.lines[1:], 1):
+            if (line, heading) in table.copies and ends[row] == ends[row - 1]:
+                message = f"{shown(heading)} is merged with the row above, and counts in full for each"
+                table.file.warn(line, f"{message}; unmerge the cells, and give each row its own")
+                return
 
 
 def links_in(table: Table, chosen: Chosen, *, weight: str = "") -> Listing:

@@ -15,6 +15,7 @@ from ..table import Table, is_total
 from .lists import names_both_ends
 
 _NO_LINK = {"", "-", "–", "—", "x", "inf", "∞", "nan", "na", "n/a"}
+_TRUTHS = {"true": "1", "false": "0"}
 
 
 def heads_links(row: list[str], below: list[list[str]]) -> bool:
@@ -28,7 +29,7 @@ def heads_links(row: list[str], below: list[list[str]]) -> bool:
     if len(labels & names) < max(2, len(rows) / 2):
         return False
     cells = [cell for own in rows[:10] for cell in own[1:20]]
-    return 3 * sum(is_number(cell) or cell.lower() in _NO_LINK for cell in cells) > 2 * len(cells)
+    return 3 * sum(is_number(cell) or cell.lower() in (*_NO_LINK, *_TRUTHS) for cell in cells) > 2 * len(cells)
 
 
 def links_in(table: Table, chosen: Chosen) -> Listing:
@@ -64,6 +65,8 @@ def links_in(table: Table, chosen: Chosen) -> Listing:
         _tell_direction(listing)
     elif not chosen.directed and _is_triangle(listing):
         listing.kind = "edge"
+    if listing.kind == "arc" and (lacking := [target for target in targets if folded(target) not in first_rows]):
+        table.file.warn(table.line, f"{shown(lacking[0])} has a column of the matrix, but no row, so no link leaves it")
     return listing
 
 
@@ -100,7 +103,7 @@ def _without_totals(table: Table, is_sum: Callable[[str], bool]) -> tuple[str, l
 def _cells(table: Table, sources: Sequence[str], targets: list[str], name: str) -> Column:
     """Return all cells as one column, target by target. An x on the diagonal is empty."""
     cells = [
-        "" if source == target and cell in ("x", "X") else cell
+        "" if source == target and cell in ("x", "X") else _TRUTHS.get(cell.lower(), cell)
         for target in targets
         for source, cell in zip(sources, table.column(target).cells, strict=True)
     ]

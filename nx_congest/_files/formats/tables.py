@@ -23,7 +23,7 @@ _NEEDS = {
     "along its top",
 }
 _TITLES = {
-    "demands": re.compile(r"demand|traffic|trip|(?<!adjacency )matrix|flow", re.IGNORECASE),
+    "demands": re.compile(r"demand|traffic|trip|(?<![a-z])flow", re.IGNORECASE),
     "links": re.compile(r"link|edge|arc|network|topolog|span|cable|fib(re|er)|adjacen", re.IGNORECASE),
 }
 
@@ -32,8 +32,18 @@ def network(file: File, chosen: Chosen) -> Listing:
     """Return the links in a file, with what its other tables say of the nodes."""
     find_header = partial(_header_of_links, chosen)
     sheets = _sheets(file, chosen, find_header)
-    if (bare := _without_header(sheets, find_header)) and (listing := headerless.network(bare, chosen)):
-        return listing
+    filled = [sheet for sheet in sheets if sheet.opening and not sheet.is_hidden]
+    listing = headerless.network(filled[0], chosen, find_header(filled[0].opening)) if len(filled) == 1 else None
+    listing = listing or _network_below_a_header(file, sheets, chosen, find_header)
+    is_unsettled = chosen.directed is None and listing.kind == "row" and listing.ways is None
+    if is_unsettled and re.search(r"(?im)^[#%].*\b(directed (graph|network)|asym)\b", file.beginning()):
+        file.warn(
+            None, "a comment says 'directed', but links are read as two-way; pass directed=True or directed=False"
+        )
+    return listing
+
+
+def _network_below_a_header(file: File, sheets: list[Sheet], chosen: Chosen, find_header: FindHeader) -> Listing:
     parts = [part for sheet in sheets for part in sheet.parts(find_header)]
     visible = [part for part in parts if not part.sheet.is_hidden]
     if any(part.table and _topic(part) != "demands" and not _is_matrix(part) for part in visible):
@@ -43,7 +53,11 @@ def network(file: File, chosen: Chosen) -> Listing:
     wanted = f"No row has both ends of a link, with {listed(names)} among them" if names else _NEEDS["links"]
     part = _part_about("links", file, visible, wanted)
     table = _table_of(part)
-    listing = matrices.links_in(table, chosen) if _is_matrix(part) else lists.links_in(table, chosen)
+    listing = (
+        matrices.links_in(table, chosen)
+        if _is_matrix(part) and chosen.source is None
+        else lists.links_in(table, chosen)
+    )
     finder = NodeFinder(file, nx.empty_graph(listing.nodes)) if len(parts) > 1 else None
     for other in parts:
         if other is not part and finder:
@@ -72,19 +86,19 @@ def _sheets(file: File, chosen: Chosen, find_header: FindHeader) -> list[Sheet]:
     return sheets_of(file) if is_workbook else [sheet_of_text(file, find_header)]
 
 
-def _without_header(sheets: list[Sheet], find_header: FindHeader) -> Sheet | None:
-    """Return the only sheet that has rows, if no header is among its first."""
-    filled = [sheet for sheet in sheets if sheet.opening and not sheet.is_hidden]
-    return filled[0] if len(filled) == 1 and find_header(filled[0].opening) is None else None
-
-
 def _header_of_links(chosen: Chosen, opening: list[Row]) -> int | None:
     rows = [headings_of(cells) for _, cells in opening]
-    if len(rows) > 1 and len(rows[0]) + 1 == len(rows[1]) and matrices.heads_links(["", *rows[0]], rows[1:]):
+    may_be_a_matrix = chosen.source is None
+    if (
+        may_be_a_matrix
+        and len(rows) > 1
+        and len(rows[0]) + 1 == len(rows[1])
+        and matrices.heads_links(["", *rows[0]], rows[1:])
+    ):
         opening[0][1].insert(0, "")  # R writes no corner.
         return 0
     for at, row in enumerate(rows):
-        if matrices.heads_links(row, rows[at + 1 :]):
+        if may_be_a_matrix and matrices.heads_links(row, rows[at + 1 :]):
             return at
         if chosen.format != "matrix" and lists.heads_links(chosen, row, rows[at + 1 :]):
             return at
@@ -112,10 +126,15 @@ def _widest_row(part: Part) -> Row:
 
 
 def _topic(part: Part) -> str | None:
-    """Say whether a part is about "links" or "demands": by its title, or else by its columns."""
-    for topic, pattern in _TITLES.items():
-        if pattern.search(part.title):
-            return topic
+    """Say whether a part has "links", "demands" or a matrix of "measures": by its title, or else its columns."""
+    if len(topics := [topic for topic, pattern in _TITLES.items() if pattern.search(part.title)]) == 1:
+        return topics[0]
+    if "matrix" in (title := words(part.title)) and not topics:
+        measures = [word for word in title if word != "matrix"]
+        is_of_links = (candidates("weight", measures) or candidates("capacity", measures)) and not candidates(
+            "amount", measures
+        )
+        return "measures" if is_of_links else "demands"
     header = headings_of(_widest_row(part)[1])
     if candidates("weight", header):
         return "links"
@@ -167,6 +186,8 @@ def _account_for(part: Part, listing: Listing, chosen: Chosen, finder: NodeFinde
     if part.sheet.is_hidden:
         if part.table and topic == "links":
             part.sheet.file.warn(None, "the sheet has links, but is hidden, and is left out; show it or delete it")
+    elif topic == "measures":
+        part.sheet.file.warn(None, f"the matrix {shown(part.title)} is left out; give the links a column for it")
     elif topic == "demands" and _header_of_demands(finder, part.rows[:100]) is not None:
         listing.graph["has_demands"] = True
     elif part.table is None and topic != "demands":
