@@ -7,6 +7,7 @@ OpenMP's threads do not survive a fork, and a child that waits for them hangs. S
 had loaded GraphBLAS gets one thread. A child that never uses this package keeps its settings.
 """
 
+import logging  # noqa: F401  (Its hook for forks takes a lock that Numba needs. Hooks run newest first.)
 import os
 import sys
 import threading

@@ -13,7 +13,8 @@ import pytest
 from graphs import topology
 
 import nx_congest
-from nx_congest._traffic import destinations, every_failure
+from nx_congest._graph import destinations
+from nx_congest._traffic import every_failure
 
 DEMAND = {("a", "c"): 16}
 
