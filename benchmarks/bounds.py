@@ -8,7 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from . import tables
-from .hard_graphs import theta
+from .hard_graphs import decoyed_detour, hub_path, long_detour, shared_detour, theta
 from .measure import compile_from_now_on
 from .rounds import Call, call, cells, crossover, measure, report_of
 from .rows import verdict
@@ -165,6 +165,18 @@ def print_targets() -> None:
     landmarks, detours = (largest(on_deep(LONG_ROUTE, epsilon=0.5, **way)) for way in (LANDMARKS, DETOURS))
     show("landmarks on the weighted long route", landmarks, detours)
 
+    shared, route = shared_detour(2400)
+    decoyed, ends = decoyed_detour(32_000), {"source": 0, "target": 4}
+    for name, function, G, arguments, most in [
+        ("shared_detour(2400), routes", "replacement_paths", shared, {"path": route}, 8000),
+        ("decoyed_detour(16_000), unweighted", PATHS, decoyed_detour(16_000), ends | {"weight": None}, 7000),
+        ("decoyed_detour(32_000), distances", "single_source_dijkstra_path_length", decoyed, {"source": 0}, 8000),
+        ("decoyed_detour(32_000), 1 + ε", PATHS, decoyed, ends | {"epsilon": 0.5}, 20_000),
+        ("long_detour(64_000, 7)", "single_source_shortest_path_length", long_detour(64_000, 7), {"source": 0}, 12_000),
+        ("hub_path(64_000)", "second_shortest_path_length", hub_path(64_000), {"source": 0, "target": 31_995}, 25_000),
+    ]:
+        show(name, report_of(function, G, **arguments).rounds, most)
+
 
 def plot(problems: list[Problem], name: str) -> None:
     rows = math.ceil(len(problems) / 3)
@@ -207,9 +219,9 @@ def main() -> None:
         )
         tables.write("bounds.md", name, tables.markdown(header, rows))
         plot(problems, name)
-    print_targets()
     header = ["call", "against", "graphs", "takes fewer rounds", "ratio of rounds at the largest n"]
     tables.write("bounds.md", "crossovers", tables.markdown(header, (crossover(*pair) for pair in CROSSOVERS)))
+    print_targets()
 
 
 if __name__ == "__main__":

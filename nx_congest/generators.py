@@ -101,7 +101,7 @@ def directed_cycle_disjointness_graph(a: Any, b: Any, *, length: int = 4, sink: 
     return _finished(G, sink)
 
 
-def weighted_cycle_disjointness_graph(a: Any, b: Any, *, heavy: float = 2) -> nx.Graph:
+def weighted_cycle_disjointness_graph(a: Any, b: Any, *, heavy: float = 2, sink: bool = False) -> nx.Graph:
     """Build a weighted undirected graph whose lightest cycle tells whether two sets intersect.
 
     Parameters
@@ -111,11 +111,14 @@ def weighted_cycle_disjointness_graph(a: Any, b: Any, *, heavy: float = 2) -> nx
     heavy : number, optional (default=2)
         The weight, above 1, of the edges that stand for bits. The lightest cycle weighs
         ``2 + 2 * heavy`` if the sets intersect, and else at least ``4 * heavy``.
+    sink : bool, optional (default=False)
+        Add a node of Alice's that is joined to all others, by edges so heavy that every cycle through it weighs
+        more than ``4 * heavy``. The network then has diameter 2, and its cut 4k links in place of 2k.
 
     Returns
     -------
     Graph
-        With 4k nodes.
+        With 4k nodes, and the sink.
 
     Examples
     --------
@@ -133,7 +136,7 @@ def weighted_cycle_disjointness_graph(a: Any, b: Any, *, heavy: float = 2) -> nx
     _add_columns(G, k, {"l{}": (0, 0.5), "l{}'": (-0.5, -0.5)}, {"r{}": (2, 0.5), "r{}'": (2.5, -0.5)})
     G.add_edges_from(((f"l{i}{mark}", f"r{i}{mark}") for i in range(1, k + 1) for mark in ("", "'")), weight=1)
     G.add_edges_from([(f"l{i}", f"l{j}'") for i, j in alice] + [(f"r{i}", f"r{j}'") for i, j in bob], weight=heavy)
-    return _finished(G, sink=False)
+    return _finished(G, sink, weight=2 * heavy)
 
 
 def subgraph_connectivity_reachability_graph(G: nx.Graph, H: Any, source: Any, target: Any) -> nx.DiGraph:

@@ -48,8 +48,8 @@ def test_gaps(seed):
     assert lightest == G.graph["threshold"] == length if intersect else lightest >= 2 * length
     assert nx.has_cycle_of_length(G, length, backend="congest") == intersect
 
-    G = generators.weighted_cycle_disjointness_graph(a, b, heavy=heavy)
-    check_players(G, k)
+    G = generators.weighted_cycle_disjointness_graph(a, b, heavy=heavy, sink=sink)
+    check_players(G, k, sink)
     lightest = nx.minimum_weight_cycle_length(G, backend="congest")
     assert lightest <= G.graph["threshold"] if intersect else lightest >= 4 * heavy > G.graph["threshold"]
 

@@ -39,6 +39,7 @@ class Call:
         self._stands_in = getattr(G, "stands_in", False)
         self.edges = edges_of(G, weight, as_distances=True)
         self.net = network_of(self.edges)
+        self.options = self.options.suited_to(self.net)
         self._labels = np.fromiter(self.edges.labels, object, self.net.n)
 
     def run(self, program: Callable[[Simulation], Any], *, all_sources: bool) -> Any:

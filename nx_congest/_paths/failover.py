@@ -100,6 +100,7 @@ def failover(
         raise nx.NodeNotFound("failover needs both a source and a target")
     is_link = read_failure(G, edges, one_of("failure", failure, ("edge", "link"))) == "link"
     net, failed = network_of(edges), _failed_arcs(G, edges, edge, is_link)
+    checked = checked.suited_to(net)
     request = checked.request(Request(routes=True, no_transit=edges.no_transit, solve_locally=solve_collected))
     request = replace(request, automatic=checked.may_switch(net))
     ends = Ends(first, last, None if given is None else np.array(given))

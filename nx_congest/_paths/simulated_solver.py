@@ -107,7 +107,8 @@ def pair_solver(
 
     Its reports add the ``caveat`` to their guarantee. The caller needs ``bytes_of_a_step`` for each step of a path.
     """
-    request = replace(request, solve_locally=solve_collected, automatic=options.may_switch(net))
+    options = options.suited_to(net)
+    request = replace(request, sssp=options.sssp, solve_locally=solve_collected, automatic=options.may_switch(net))
     algorithm = choose(PATHS, options.algorithm, net, request)
     plan = algorithm.plan(net, request)
     plan = plan._replace(guarantee=plan.guarantee + caveat)

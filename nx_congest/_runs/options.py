@@ -50,6 +50,11 @@ class Options:
         """Say whether "auto" may take a quicker method that has wider messages. All fit the default bandwidth."""
         return self.algorithm == "auto" and (self.bandwidth is None or self.bandwidth >= net.default_bandwidth)
 
+    def suited_to(self, net: Network) -> "Options":
+        """Return options under which a search without weights keeps to its small messages, if links are narrow."""
+        is_narrow = self.bandwidth is not None and self.bandwidth < net.default_bandwidth
+        return replace(self, sssp="bellman_ford") if is_narrow and net.unweighted and self.sssp == "auto" else self
+
     def room_in_a_message(self) -> float:
         """Return the bits that a chosen bandwidth leaves beside termination detection, or else infinity."""
         return math.inf if self.bandwidth is None else self.bandwidth - (self.termination == "detect")

@@ -13,7 +13,7 @@ from ...engine.simulation import Simulation
 from ...model.batches import Batch, Inbox
 from ...model.formats import Format
 from ...model.network import Network
-from ...protocols.multi_source.apsp import NEAR_LINEAR
+from ...protocols.multi_source.apsp import NEAR_LINEAR, many_sources_accuracy
 from ...protocols.multi_source.pipelined_bellman_ford import PipelinedBellmanFord, out_of_budget
 from ...protocols.pipelines.relay import Pipeline, Step
 from ...protocols.trees.spanning_tree import Tree
@@ -39,7 +39,7 @@ def total_guarantee(net: Network, request: Request) -> str:
         rounds = "O(n²) rounds" if net.distance.is_float else "O(n·H + n·log n) rounds"
     else:
         rounds = NEAR_LINEAR
-    return f"exact; {rounds}{request.tables_note}"
+    return f"{many_sources_accuracy(net, request.apsp)}; {rounds}{request.tables_note}"
 
 
 class RadiusLoop:

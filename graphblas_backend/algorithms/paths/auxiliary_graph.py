@@ -17,7 +17,7 @@ from ...model.batches import Batch
 from ...model.channels import Channel
 from ...model.formats import Format
 from ...model.network import Network
-from ...protocols.multi_source.apsp import MultiSourceDistances
+from ...protocols.multi_source.apsp import MultiSourceDistances, many_sources_accuracy
 from ...protocols.multi_source.ladder import first_try, second_try
 from ...protocols.multi_source.pipelined_bellman_ford import PipelinedBellmanFord
 from ...protocols.pipelines.range_minima import Offers
@@ -57,7 +57,7 @@ def _guarantee(net: Network, request: Request) -> str:
     else:
         rounds = search_rounds(net, request.sssp, "Õ(n)").removesuffix(_BY_CHANCE) + _BY_CHANCE
     method = "by filtered broadcast" if request.filtered else "pruned" if is_pruned else "unpruned"
-    return f"exact; {rounds}, {method}{request.tables_note}"
+    return f"{many_sources_accuracy(net, request.apsp)}; {rounds}, {method}{request.tables_note}"
 
 
 @algorithm(guarantee=_guarantee, needs=(DIRECTED, NO_GROUPS), automatic=always)

@@ -20,7 +20,7 @@ from .solve import from_the_route
 
 
 def _guarantee(net: Network, request: Request) -> str:
-    return f"exact; {search_rounds(net, request.sssp, 'O(h·(H + D))', f'Õ(h·({SUBLINEAR}))')}{request.tables_note}"
+    return f"exact; {search_rounds(net, request.sssp, 'O(h·(H + D))', f'Õ(h·{SUBLINEAR})')}{request.tables_note}"
 
 
 @algorithm(guarantee=_guarantee, needs=(NO_GROUPS,))

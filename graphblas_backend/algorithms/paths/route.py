@@ -8,12 +8,14 @@ import numpy as np
 
 from ...engine.simulation import Simulation
 from ...model.network import Arcs, Network
-from ...protocols.single_source.bellman_ford import Budget
+from ...protocols.single_source.bellman_ford import Budget, Distances
+from ...protocols.single_source.shortcuts import Shortcuts, can_count_edges, first_budget
 from ...protocols.single_source.sssp import bellman_ford
 from ...protocols.single_source.tree_and_search import TreeAndDistances, build_tree_and_search, search_within_budget
 from ...protocols.trees.broadcast import broadcast
 from ...protocols.trees.spanning_tree import Tree, spanning_tree
 from ...support.arrays import Array
+from .long_route import mark_stretches
 from .route_selection import search_back, start_marking
 
 LENGTH = "length of the route"
@@ -101,8 +103,39 @@ def tree_and_route(sim: Simulation, ends: Ends, *, paced: bool) -> tuple[Tree, R
         if is_cut:
             return found.tree, search_until_target(sim, found, ends, _FIRST_BUDGET)
     else:
-        found = build_tree_and_search(sim, ends.source, sim.forward, paced=paced, for_a_route=True)
+        budget = first_budget(net, sim.settings.sssp)
+        if budget is None or not can_count_edges(net):
+            found = build_tree_and_search(sim, ends.source, sim.forward, paced=paced, for_a_route=True)
+        else:
+            found, is_cut = search_within_budget(
+                sim, ends.source, sim.forward, budget=budget, paced=paced, for_a_route=True
+            )
+            if is_cut:
+                return found.tree, _route_by_shortcuts(sim, found.tree, ends)
     return found.tree, find_route(sim, found, ends, suffixes=True)
+
+
+def _route_by_shortcuts(sim: Simulation, tree: Tree, ends: Ends) -> Route | None:
+    """Search from the target on lengths and numbers of edges, which gives each node its next hop. Mark the route."""
+    start, target = Distances(sim.net.no_distances(), np.full(sim.net.n, -1)), np.array([ends.target])
+    start.distance[target] = 0
+    shortcuts = Shortcuts(sim, tree, sim.backward, [ends.target], counts_edges=True)
+    to_target, edges_left = shortcuts.finish(target, start, parents=True)
+    assert edges_left is not None
+    return _long_route(sim, tree, ends, to_target, edges_left)
+
+
+def _long_route(sim: Simulation, tree: Tree, ends: Ends, to_target: Distances, edges_left: Array) -> Route | None:
+    """Mark the route along the parents in ``to_target``. Its nodes work out their places from the source's label."""
+    net = sim.net
+    hops = sim.known(LENGTH, tree.members, broadcast(sim, LENGTH, tree, net.id, edges_left, -1))
+    if hops < 0:
+        return None
+    length = broadcast(sim, "weight of the route", tree, net.distance, to_target.distance, net.infinity)
+    is_marked, previous = mark_stretches(sim, tree, to_target.parent, ends.source, ends.target, hops)
+    index, following = np.where(is_marked, hops - edges_left, -1), np.where(is_marked, to_target.parent, -1)
+    prefix, suffix = np.where(is_marked, length - to_target.distance, 0), np.where(is_marked, to_target.distance, 0)
+    return _declared(sim, Route(net, ends, hops, index, previous, following, prefix, suffix))
 
 
 def given_route(sim: Simulation, ends: Ends, path: Array) -> Route:
@@ -123,10 +156,12 @@ def given_route(sim: Simulation, ends: Ends, path: Array) -> Route:
 def find_route(sim: Simulation, found: TreeAndDistances, ends: Ends, *, suffixes: bool) -> Route | None:
     """Choose the route from the distances that were ``found``, and mark it. Return None if the target has none.
 
-    Only with ``suffixes`` do its nodes learn those. The search back from the target could follow every
-    shortest path, so after shortcuts it gets a number of rounds that grows until it reaches the source.
+    Only with ``suffixes`` must its nodes learn those. The search back from the target could follow every shortest path.
+    So after shortcuts that could not count edges, it gets a number of rounds that grows until it reaches the source.
     """
     tree, n = found.tree, sim.net.n
+    if found.to_target is not None and found.edges_left is not None:
+        return _long_route(sim, tree, ends, found.to_target, found.edges_left)
     reach = 4 * (sim.known("the depth", tree.members, tree.depth) + 1) if found.is_deep else n
     while True:
         bound = np.minimum(found.most_edges, reach)
@@ -142,13 +177,17 @@ def search_until_target(sim: Simulation, found: TreeAndDistances, ends: Ends, bu
 
     That search is breadth first, so the distances that it found are exact. As long as the target has
     none, it goes on for twice the last budget. Each budget pays for the O(D) rounds in which the nodes
-    learn whether there is a route, so this takes O(h + D) rounds if there is one.
+    learn whether there is a route, so this takes O(h + D) rounds if there is one. Once the budget is that
+    of any other search, the shortcuts take over.
     """
     tree, is_cut = found.tree, True
+    enough = first_budget(sim.net, sim.settings.sssp) if can_count_edges(sim.net) else None
     while True:
         route = find_route(sim, found, ends, suffixes=True)
         if route or not is_cut:
             return route
+        if enough and budget.base >= enough.base:
+            return _route_by_shortcuts(sim, tree, ends)
         budget = budget.doubled()
         reached = np.flatnonzero(tree.members & (found.from_source.distance < sim.net.infinity))
         further, unfinished = bellman_ford(
@@ -176,6 +215,9 @@ def marked_route(sim: Simulation, ends: Ends, hops: int, chosen: Any) -> Route |
     following = np.where(index >= 0, chosen["following"], -1)
     prefix = chosen["distance"].view(sim.net.dtype)
     suffix = chosen["suffix"].view(sim.net.dtype)
-    route = Route(sim.net, ends, hops, index, chosen["previous"], following, prefix, suffix)
-    sim.answer("the route", route.nodes, index[route.nodes], following[route.nodes])
+    return _declared(sim, Route(sim.net, ends, hops, index, chosen["previous"], following, prefix, suffix))
+
+
+def _declared(sim: Simulation, route: Route) -> Route:
+    sim.answer("the route", route.nodes, route.index[route.nodes], route.following[route.nodes])
     return route

@@ -1,7 +1,8 @@
 """Directed replacement paths in Õ(n^(2/3) + √(n·h) + D) rounds: Algorithms 1 and 2 of arXiv:2205.14797.
 
 Every waypoint searches as far as the next ones (``waypoints`` defines the words). That finds the detours without
-a landmark. The source collects all other pieces, and joins them into the detours that have one.
+a landmark. The source collects all other pieces, and joins them into the detours that have one. If they are too many,
+they stay where they are and are searched there, which also gives the bound of Õ(√(n·(h + D))).
 
 It is exact on unweighted graphs, and within 1 + ε on weighted ones, both with high probability. It handles failures
 of edges only. On a long route ``landmarks`` has the lower bound, and "auto" then takes that.
@@ -13,23 +14,26 @@ from typing import NamedTuple
 import numpy as np
 
 from ...engine.simulation import Simulation
-from ...model.formats import Format
+from ...model.formats import FLAG, Field, Format
 from ...model.network import Network
 from ...protocols.pipelines.range_minima import Offers
-from ...protocols.pipelines.relay import ReturnPaths, upcast
+from ...protocols.pipelines.relay import ReturnPaths, branches_to, upcast
 from ...protocols.pipelines.routing_tables import GUIDE, KEY, RANK, NextHops
+from ...protocols.pipelines.skeleton_search import HeldArcs, Holders, search_skeleton, skeleton_format
+from ...protocols.trees.broadcast import broadcast, convergecast
 from ...protocols.trees.spanning_tree import Tree
 from ...state.labels import Labels
 from ...support.arrays import Array
 from ..algorithm import DIRECTED, EDGES, UNWEIGHTED_OR_EPSILON, algorithm
 from ..request import Request
 from .answers import BestReplacements, Replacements, trace_prefixes
-from .landmarks import by_landmarks, landmarks_bound
-from .landmarks import guarantee as landmarks_guarantee
+from .landmarks import by_landmarks, landmarks_bound, landmarks_rounds
 from .route import Route
 from .skeleton import Skeleton
 from .solve import from_the_route
 from .waypoints import Waypoints, sampling_guarantee
+
+_FEWEST_NODES = 512  # With fewer, the pieces are collected without being counted first.
 
 
 class _Pieces(NamedTuple):
@@ -52,6 +56,15 @@ def reach(n: int, hops: int) -> int:
     return math.ceil(max(n ** (2 / 3), math.sqrt(n * hops)))
 
 
+def shorter_reach(n: int, hops: int, depth: int) -> int:
+    """Return the reach that balances the search for pieces against a search of the skeleton where it lies."""
+    return math.ceil(math.sqrt(n * math.log(hops * n * n) * _rounds_of_a_step(hops, depth)))
+
+
+def _rounds_of_a_step(hops: int, depth: int) -> int:
+    return max(hops, 2 * depth)
+
+
 def sampled_detours_bound(n: int, hops: int) -> int:
     """Return the leading terms of the rounds of ``sampled_detours``: one search, and one sweep along the route."""
     return reach(n, hops) + hops
@@ -63,7 +76,7 @@ def _is_route_long(n: int, hops: int) -> bool:
 
 def _guarantee(net: Network, request: Request) -> str:
     if request.automatic:
-        return landmarks_guarantee(net, request)
+        return sampling_guarantee(net, request, landmarks_rounds(net), in_place=True)
     bound = "Õ(n^(2/3) + √(n·h) + D)" if net.unweighted else "Õ((n^(2/3) + √(n·h))/ε + D)"
     return sampling_guarantee(net, request, bound)
 
@@ -87,12 +100,20 @@ def by_sampled_detours(sim: Simulation, tree: Tree, route: Route, request: Reque
 
     The source ends up with all the lengths.
     """
-    waypoints = Waypoints(sim, tree, route, request, reach(sim.net.n, route.hops))
+    n, depth = sim.net.n, sim.known("the depth", tree.members, tree.depth)
+    format = skeleton_format(Field.up_to(2 * n), sim.net.distance, route.hops, parents=request.routes)
+    may_stay = n >= _FEWEST_NODES and (sim.bandwidth >= sim.net.default_bandwidth or format.bits < sim.bandwidth)
+    most_edges = min(reach(n, route.hops), shorter_reach(n, route.hops, depth) if may_stay else n)
+    waypoints = Waypoints(sim, tree, route, request, most_edges)
     labels, pieces = _find_pieces(route, waypoints)
     is_whole_detour = np.maximum(pieces.start, pieces.end) <= route.hops
     short = pieces.take(is_whole_detour)
     trail = ReturnPaths(sim)
-    long_lengths, chains = _long_detours(sim, tree, route, waypoints, pieces.take(~is_whole_detour), trail, request)
+    long = pieces.take(~is_whole_detour)
+    if may_stay and _are_too_many(sim, tree, waypoints, long, _rounds_of_a_step(route.hops, depth)):
+        long_lengths, chains = _in_place(sim, tree, route, waypoints, long, format, trail if request.routes else None)
+    else:
+        long_lengths, chains = _long_detours(sim, tree, route, waypoints, long, trail, request)
 
     # The source offers a long detour for each edge. The short ones follow, each for the edges that it skips.
     edges = np.arange(route.hops)
@@ -141,6 +162,59 @@ def _find_pieces(route: Route, waypoints: Waypoints) -> tuple[Labels, _Pieces]:
     else:
         length = labels.tag[slots].view(net.dtype) + labels.value[slots] + np.where(on_route, route.suffix[nodes], 0)
     return labels, _Pieces(nodes, start, waypoints.address[nodes], length).take(length <= net.longest)
+
+
+def _are_too_many(sim: Simulation, tree: Tree, waypoints: Waypoints, pieces: _Pieces, rounds_of_a_step: int) -> bool:
+    """Tell all nodes whether collecting the pieces would take longer than a step for each landmark."""
+    n = sim.net.n
+    counts = np.bincount(pieces.node, minlength=n), np.bincount(waypoints.landmarks, minlength=n)
+    totals = [
+        convergecast(sim, f"count the {name}", tree, "plus", Field.up_to(n * n), count, 0)
+        for name, count in zip(("pieces", "landmarks"), counts, strict=True)
+    ]
+    verdict = broadcast(sim, "too many pieces", tree, FLAG, totals[0] > (totals[1] + 1) * rounds_of_a_step, 0)
+    return bool(sim.known("whether there are too many pieces", tree.members, verdict))
+
+
+def _in_place(
+    sim: Simulation,
+    tree: Tree,
+    route: Route,
+    waypoints: Waypoints,
+    pieces: _Pieces,
+    format: Format,
+    trail: ReturnPaths | None,
+) -> tuple[Array, list[list[int]]]:
+    """As ``_long_detours``, by one search of the skeleton for each edge, in which every piece stays at its end.
+
+    A landmark begins with its best piece from before the edge. The first node of the route after the edge that is
+    settled ends the search, and the source has then seen the whole chain.
+    """
+    net, hops = sim.net, route.hops
+    nodes = np.unique(pieces.node)
+    address = waypoints.address[nodes]
+    if trail:
+        upcast(sim, "addresses", tree, Format({"address": waypoints.field}), nodes, address[:, None], trail)
+    first, later = pieces.take(pieces.start < hops), pieces.take(pieces.start > hops)
+    enter = sim.memory.array((len(nodes), hops), "distances to landmarks", net.infinity, net.dtype)
+    enter[nodes.searchsorted(first.node), first.start] = first.length
+    start = np.minimum.accumulate(enter, axis=1)
+    origin = np.maximum.accumulate(np.where(enter == start, np.arange(hops), 0), axis=1)
+    holders = Holders(nodes, address, start, origin, key_end=address, last_exit=hops)
+    arcs, branches = HeldArcs(later.node, later.start, later.length), branches_to(sim, tree, nodes)
+    _, settled = search_skeleton(sim, "search the skeleton", tree, branches, format, holders, arcs, net.longest)
+
+    lengths = net.no_distances(hops)
+    chains: list[list[int]] = [[] for _ in range(hops)]
+    parents = dict(
+        zip(zip(settled.key.tolist(), settled.address.tolist(), strict=True), settled.parent.tolist(), strict=True)
+    )
+    for at in np.flatnonzero(settled.address <= hops).tolist():
+        edge, chain = settled.key.item(at), [settled.address.item(at)]
+        while trail and (edge, chain[-1]) in parents and (len(chain) == 1 or chain[-1] > hops):
+            chain.append(parents.pop((edge, chain[-1])))
+        lengths[edge], chains[edge] = settled.length[at], chain[::-1]
+    return lengths, chains
 
 
 def _long_detours(

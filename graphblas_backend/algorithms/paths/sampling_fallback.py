@@ -3,10 +3,10 @@
 The pruned search of ``auxiliary_graph`` is by far the fastest where shortest paths have O(D) edges,
 as on grids and road maps, but one long detour makes it linear. Sampling (arXiv:2205.14797 and
 arXiv:2502.15378) keeps the sublinear bound everywhere. So ``algorithm="auto"`` gives the first a
-budget of O(n^(2/3) + D) rounds, and falls back on the second.
+budget of Õ(√n + D) rounds, and falls back on the second.
 
 If the searches from both ends finish within the budget, then no path in their trees is longer than
-that, the route included. So all later phases but the pruned search take O(n^(2/3) + D) rounds too,
+that, the route included. So all later phases but the pruned search take Õ(√n + D) rounds too,
 and that one gets the same budget.
 
 Sampling covers failures of edges, and not of nodes or groups.
@@ -19,6 +19,7 @@ from dataclasses import replace
 from ...engine.simulation import Simulation
 from ...model.network import Network
 from ...protocols.single_source.bellman_ford import Budget
+from ...protocols.single_source.shortcuts import stretch
 from ...protocols.single_source.tree_and_search import search_within_budget
 from ...protocols.trees.spanning_tree import Tree
 from ...support.arrays import Array
@@ -30,6 +31,7 @@ from .sampled_detours import by_sampled_detours, sampled_detours_bound
 from .solve import route_note
 from .transit import close_to_transit
 from .trees import Trees, trees_around_route
+from .waypoints import SHORT_ROUTES
 
 PrunedSearch = Callable[[Simulation, Trees, Request, Array], Replacements | None]
 """Solves the problem within each node's budget of rounds, or returns None."""
@@ -39,7 +41,7 @@ _FEWEST_NODES = 512  # With fewer, sampling saves too little to be worth its sma
 
 def pruned_budget(n: int) -> Budget:
     """Return the rounds that the searches from the ends may take, and then the pruned search."""
-    return Budget(math.ceil(4 * n ** (2 / 3)), 12)
+    return Budget(math.ceil(4 * min(n ** (2 / 3), stretch(n))), 12)
 
 
 def may_fall_back(net: Network, request: Request) -> bool:
@@ -51,7 +53,7 @@ def fallback_guarantee(net: Network, request: Request) -> str:
     """Word the accuracy and the rounds of such a run."""
     return (
         "exact, with high probability if it falls back on sampling; "
-        "Õ(n^(2/3) + D) rounds with high probability, pruned within a budget"
+        f"Õ(n^(2/3) + D) rounds with high probability{SHORT_ROUTES.format('')}, pruned within a budget"
         f"{route_note(net, request)}{request.tables_note}"
     )
 

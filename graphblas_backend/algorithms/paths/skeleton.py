@@ -40,6 +40,14 @@ class Skeleton:
         table[row, self.number(addresses)] = lengths
         return table
 
+    def chain_between(self, first: int, last: int) -> list[int]:
+        """Return the addresses along a lightest chain from one landmark to another, or none if there is no chain."""
+        none = infinity(self._reached.distance)
+        enter, leave = (
+            np.where(self.addresses == end, 0, none).astype(self._reached.distance.dtype) for end in (first, last)
+        )
+        return self.addresses[self.lightest_chain(enter, leave, listed=True)[1]].tolist()
+
     def lightest_chain(self, enter: Array, leave: Array, *, listed: bool) -> tuple[Any, list[int]]:
         """Return the least ``enter[a] + distance(a, b) + leave[b]`` over all landmarks a and b, or infinity.
 

@@ -63,7 +63,7 @@ def grow_trees(sim: Simulation, ends: Ends, request: Request) -> Trees | None:
 def trees_around_route(sim: Simulation, found: TreeAndDistances, ends: Ends) -> Trees | None:
     """As :func:`grow_trees`, when the searches from both ends are done."""
     net = sim.net
-    tree, from_source, to_target, most_edges, is_deep = found
+    tree, from_source, to_target, most_edges, is_deep, _ = found
     assert to_target is not None
     told = from_source.distance if net.directed else to_target.distance
     route, leaving = _route_and_leaving_points(sim, found, ends, told)
@@ -84,7 +84,7 @@ def _route_and_leaving_points(
     Each node tells its neighbours its ``distance`` along with its leaving point.
     """
     net = sim.net
-    tree, from_source, _, most_edges, is_deep = found
+    tree, from_source, _, most_edges, is_deep, _ = found
     bits = 2 * net.id.bits + ancestor_label_format(sim).bits + 3 * _KIND_BITS + sim.settings.detect
     overlap = ends.path is None and not is_deep and sim.fit_together(bits, 3)
     kind_bits = _KIND_BITS if overlap else 0

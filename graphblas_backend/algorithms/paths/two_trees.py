@@ -16,6 +16,7 @@ import numpy as np
 from ...engine.simulation import Simulation
 from ...model.network import Network
 from ...protocols.pipelines.range_minima import Offers
+from ...protocols.single_source.shortcuts import can_count_edges
 from ...protocols.single_source.sssp import SUBLINEAR, search_rounds
 from ...protocols.trees.ancestor_labels import Heard
 from ...support.arrays import Array
@@ -44,7 +45,8 @@ def _guarantee(net: Network, request: Request) -> str:
         plain = "O(D)"
     else:
         plain = "O(H + D)" if request.minimum_only else "O(H + h + D)"
-    return f"exact; {search_rounds(net, request.sssp, plain, f'Õ({SUBLINEAR} + h)')}{request.tables_note}"
+    sublinear = f"Õ({SUBLINEAR})" if request.minimum_only and can_count_edges(net) else f"Õ({SUBLINEAR} + h)"
+    return f"exact; {search_rounds(net, request.sssp, plain, sublinear)}{request.tables_note}"
 
 
 @algorithm(guarantee=_guarantee, needs=(UNDIRECTED, NO_GROUPS), automatic=always)

@@ -23,6 +23,9 @@ from ..request import Request
 from .route import Route
 from .solve import route_note
 
+SHORT_ROUTES = ", and also Õ(√(n·(h + D)){})"
+"""The bound that a search of the skeleton where it lies adds, with room for a factor."""
+
 
 def allowed_error(request: Request) -> float:
     """Return the ε that a weighted run works with. The proofs need it to be at most 1."""
@@ -30,14 +33,18 @@ def allowed_error(request: Request) -> float:
     return min(request.epsilon, 1.0)
 
 
-def sampling_guarantee(net: Network, request: Request, bound: str) -> str:
-    """Return a report's guarantee, given the ``bound`` on the rounds once the route is known."""
+def sampling_guarantee(net: Network, request: Request, bound: str, *, in_place: bool = False) -> str:
+    """Return a report's guarantee, given the ``bound`` on the rounds once the route is known.
+
+    With ``in_place``, the algorithm may search the skeleton where it lies.
+    """
     accuracy = "exact" if net.unweighted else f"within a factor of 1 + {request.epsilon:g}"
     is_too_fine = not net.unweighted and not rounding_pays(net, net.n, allowed_error(request))
     if not net.unweighted and allowed_error(request) == 1:
         bound = bound.replace("/ε", "")  # An ε above 1 saves no rounds.
     # The size of the sample is random, so the rounds are not certain either.
-    rounds = TOO_FINE if is_too_fine else f"{bound} rounds with high probability{request.tables_note}"
+    also = SHORT_ROUTES.format("/ε" if "/ε" in bound else "") if in_place and request.automatic else ""
+    rounds = TOO_FINE if is_too_fine else f"{bound} rounds with high probability{also}{request.tables_note}"
     return f"{accuracy} with high probability; {rounds}{route_note(net, request)}"
 
 

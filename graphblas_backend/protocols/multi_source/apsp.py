@@ -109,12 +109,19 @@ class MultiSourceDistances:
         return search
 
 
+def many_sources_accuracy(net: Network, apsp: str) -> str:
+    """Word the accuracy of a search from many sources. A filtered broadcast rounds floats to whole units."""
+    if net.distance.is_float and (apsp == "filtered_broadcast" or (apsp == "auto" and not net.unweighted)):
+        return "exact, up to a relative error of n·2⁻⁵² if a filtered broadcast runs"
+    return "exact"
+
+
 def many_sources_guarantee(net: Network, apsp: str) -> str:
     """Return what holds for a search from all of a network's nodes, given the option ``apsp``."""
     if apsp == "filtered_broadcast":
-        return f"exact; {NEAR_LINEAR}, by filtered broadcast"
+        return f"{many_sources_accuracy(net, apsp)}; {NEAR_LINEAR}, by filtered broadcast"
     if net.unweighted:
         return "exact; O(n) rounds"
     if apsp == "auto":
-        return f"exact; {NEAR_LINEAR}"
+        return f"{many_sources_accuracy(net, apsp)}; {NEAR_LINEAR}"
     return f"exact; {'O(n²)' if net.distance.is_float else 'O(n·H)'} rounds"

@@ -19,7 +19,7 @@ from ...model.formats import UNUSED, Field, Format
 from ...model.mailbox import Mailbox
 from ...state.forest import BRANCH, TreeArrays
 from ...state.node_list import NodeList, node_list
-from ...support.arrays import NEVER, Array, raw
+from ...support.arrays import NEVER, NOBODY, Array, raw
 from ...support.jit import as_float, record, records, state
 from ..trees.spanning_tree import Announcement, Tree
 from .depth_bound import HiddenFalls, hidden_falls
@@ -80,12 +80,14 @@ def start_search(
     pings: bool = False,
     tree: TreeArrays | None = None,
     budget: Budget | None = None,
+    rounds: Array | None = None,
     pace: Announcement = UNPACED,
 ) -> "BellmanFord":
     """Return a search along a channel, which has no source yet. Nodes ignore distances above the ``limit``.
 
     ``kind_bits`` are for a phase that it shares with other protocols. With ``pings``, its bound on the
     depth holds for floats too (see ``depth_bound``). A ``budget`` needs the ``tree`` whose levels it counts.
+    In its place, ``rounds`` may say for how long each node sends.
     """
     net = sim.net
     unknown, largest = raw(np.array([net.infinity, net.longest if limit is None else limit], net.dtype))
@@ -94,6 +96,7 @@ def start_search(
         facts,
         records(_NODE, net.n, distance=unknown, parent=-1),
         tree.nodes if tree else _NO_TREE,
+        NOBODY if rounds is None else rounds,
         node_list(net.n),
         sim.mailbox(channel, format, net.n, kind_bits=kind_bits),
         hidden_falls(sim, channel, kind_bits, is_on=pings),
@@ -112,6 +115,7 @@ class BellmanFord(NamedTuple):
     facts: Any
     nodes: Any
     branches: Any
+    rounds: Array
     pending: NodeList
     mailbox: Mailbox
     hidden: HiddenFalls
@@ -156,6 +160,8 @@ class BellmanFord(NamedTuple):
     def is_out_of_budget(self, node: int, round: int) -> bool:
         """A node that does not know the depth of its tree yet goes on."""
         facts = self.facts[0]
+        if len(self.rounds):
+            return bool(round > self.rounds[node])
         return bool(round > facts.budget and 0 <= self.branches[node].depth * facts.per_level < round - facts.budget)
 
     def receive(self, round: int, activity: Activity) -> bool:

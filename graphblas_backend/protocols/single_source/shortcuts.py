@@ -1,19 +1,17 @@
-"""Exact single-source distances in sublinear rounds, by shortcuts between sampled landmarks.
+"""Exact single-source distances in Õ(√(n·D)) rounds, by shortcuts between sampled landmarks.
 
-Each landmark reports its nearest others to the root, as arcs. Then passes alternate: the root
-improves the landmarks' distances along those arcs, and Bellman-Ford runs for a while from what has
-changed. Every distance is the length of a real walk, and the end is Bellman-Ford's own, so only
-the rounds are random.
+A *piece* is a path from one landmark to the next. The pieces are the arcs of a *skeleton*, which is searched where it
+lies. Its distances give the landmarks a head start, so that Bellman-Ford need only fill the gaps between them.
 
-The scheme is close to Elkin's (STOC 2017). It needs integer weights, and its bound of
-Õ(n^(3/4) + n^(1/4)·D) rounds is for undirected graphs. docs/algorithms/one-source.md has the proof.
+The first try measures the pieces exactly, within a budget. If Bellman-Ford is then not silent within a budget too,
+the nodes run the passes of Forster and Nanongkai (arXiv:1711.01364), which measure them within 1 + ε. Either way the
+result is exact, and only the rounds are random. It needs integer weights. docs/algorithms/one-source.md has the proof.
 """
 
 import math
-from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
-from heapq import heapify, heappop, heappush
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,169 +19,242 @@ from ...engine.simulation import Simulation
 from ...model.batches import Batch
 from ...model.channels import Channel
 from ...model.formats import Field, Format
-from ...model.network import INTEGER_INFINITY, Network
+from ...model.network import INTEGER_INFINITY, Arcs, Network
 from ...state.labels import Labels
-from ...support.arrays import NEVER, Array
-from ..multi_source.hop_limited import HopLimited
+from ...support.arrays import NOBODY, Array
 from ..multi_source.pipelined_bellman_ford import PipelinedBellmanFord
-from ..multi_source.source_detection import no_nearest
-from ..pipelines.relay import ReturnPaths, upcast
+from ..pipelines.relay import branches_to
+from ..pipelines.skeleton_search import HeldArcs, Holders, search_skeleton, skeleton_format
+from ..trees.broadcast import all_reduce
 from ..trees.flooding import exchange
 from ..trees.spanning_tree import Tree
 from .bellman_ford import NO_ROUNDS, Budget, Distances, search_format, start_search
 
-_FIRST_NEAREST = 12  # How many others a landmark reports at first.
 _FEWEST_NODES = 2048  # With fewer, Bellman-Ford's worst case is about what the shortcuts cost.
 _BUDGET_STRETCHES = 4  # Plain Bellman-Ford gets this many times `stretch` rounds,
 _BUDGET_PER_LEVEL = 12  # and this many more for each level of the tree.
+_GAPS_IN_A_TRY = 2  # The budget of each search in the first try.
+_GAPS_IN_A_PIECE = 4  # With high probability, no piece of a shortest path is longer.
+_INVERSE_EPSILON = 8
 
 
 def stretch(n: int) -> int:
-    """Return b: about as many landmarks are sampled, and they leave no gap of 3b nodes with high probability."""
+    """Return b = √(n ln n). About b sampled nodes leave no gap of 3b nodes with high probability."""
     return math.ceil(math.sqrt(n * math.log(max(n, 2))))
 
 
-def sample_landmarks(sim: Simulation, tree: Tree, purpose: str) -> Array:
+def gap(tree: Tree) -> Array:
+    """Return r = b·√(d + 1) by node. With landmarks at the rate ln n / r, few paths of r edges miss them all."""
+    return np.ceil(stretch(tree.net.n) * np.sqrt(tree.depth + 1)).astype(np.int64)
+
+
+def sample_landmarks(sim: Simulation, tree: Tree, purpose: str, gaps: Array | int) -> Array:
     """Mark the members that become landmarks, each by its own coin. Each ``purpose`` has coins of its own."""
-    return tree.members & (sim.coins(purpose, sim.net.nodes) < stretch(sim.net.n) / sim.net.n)
+    return tree.members & (sim.coins(purpose, sim.net.nodes) * gaps < math.log(max(sim.net.n, 2)))
 
 
-def _spacing(net: Network) -> int:
-    """With zero weights, lengths are multiplied by this factor, and each edge adds 1. So no cycle is free."""
-    return 1 if net.lightest > 0 else net.n + 1
+def can_count_edges(net: Network) -> bool:
+    """Say whether 64 bits hold a length together with its number of edges."""
+    return not net.distance.is_float and 2 * net.longest * (net.n + 1) < INTEGER_INFINITY
 
 
 def first_budget(net: Network, sssp: str) -> Budget | None:
     """Return how long plain Bellman-Ford may run before the shortcuts take over, or None if they never do.
 
-    The root would round sums of floats in another order than a path does, so they are for integers.
+    The skeleton would round sums of floats in another order than a path does, so they are for integers. Without
+    weights, an undirected search is over in O(D) rounds anyway.
     """
-    if sssp == "bellman_ford" or net.unweighted or net.distance.is_float:
+    if sssp == "bellman_ford" or net.distance.is_float or (net.unweighted and net.arcs_are_links):
         return None
-    if 2 * net.longest * _spacing(net) >= INTEGER_INFINITY:
+    if 2 * net.longest >= INTEGER_INFINITY or (net.lightest == 0 and not can_count_edges(net)):
         return None
     if sssp == "sublinear":
         return NO_ROUNDS
     return Budget(_BUDGET_STRETCHES * stretch(net.n), _BUDGET_PER_LEVEL) if net.n >= _FEWEST_NODES else None
 
 
-class Shortcuts:
-    """The landmarks of one channel, and the arcs between them that the roots know. Searches may share them.
+class Finished(NamedTuple):
+    """The result of a search, and the fewest ``edges`` of each node's shortest paths if those were counted, or -1."""
 
-    Making one samples the landmarks among the tree's members, and they report to their roots.
+    distances: Distances
+    edges: Array | None
+
+
+class Shortcuts:
+    """The landmarks of one channel, and the pieces between them. Searches may share them.
+
+    With ``counts_edges``, a search is on pairs of a length and a number of edges. Lengths are then multiplied by a
+    *spacing*, and each edge adds 1. That is also done with zero weights, so that no cycle is free.
+    If ``ends`` names the few sources that searches will have, those are landmarks too, which saves each search a phase.
     """
 
-    def __init__(self, sim: Simulation, tree: Tree, channel: Channel) -> None:
+    def __init__(
+        self, sim: Simulation, tree: Tree, channel: Channel, ends: Sequence[int] = (), *, counts_edges: bool = False
+    ) -> None:
         net = sim.net
-        self._sim = sim
-        self._tree = tree
-        self._spacing = spacing = _spacing(net)
+        self._sim, self._tree, self._gap = sim, tree, gap(tree)
+        self._spacing = spacing = net.n + 1 if net.lightest == 0 or (counts_edges and can_count_edges(net)) else 1
         self._channel = channel if spacing == 1 else replace(channel, weight=channel.weight * spacing + 1)
         self._longest = int(net.longest) * spacing + spacing - 1
         self._field = Field.up_to(self._longest)
-        self._is_landmark = sample_landmarks(sim, tree, "shortcuts")
-        self._arcs: dict[int, dict[int, int]] = defaultdict(dict)
-        self._nearest = 0
-        self._trail = ReturnPaths(sim)
-        landmarks = np.flatnonzero(self._is_landmark)
-        upcast(sim, "landmarks", tree, Format({"landmark": net.id}), landmarks, landmarks[:, None], self._trail)
+        self._is_landmark = sample_landmarks(sim, tree, "shortcuts", self._gap)
+        self._is_landmark[list(ends)] = tree.members[list(ends)]
+        self._starts_at_landmarks = bool(ends)
+        self._branches = branches_to(sim, tree, np.flatnonzero(self._is_landmark))
+        search = self._search_for_pieces(tree, self._channel, self._field, self._longest)
+        search.run_for("shortcuts: pieces", tree, _GAPS_IN_A_TRY * self._gap)
+        self._pieces = self._held_by_landmarks(search.labels)
 
-    def finish(self, sources: Array, start: Distances, *, parents: bool, limit: Any = None) -> Distances:
+    def finish(self, sources: Array, start: Distances, *, parents: bool, limit: Any = None) -> Finished:
         """Return the distances, given those that the ``sources`` start with and upper bounds for others.
 
         A source keeps its parent, which may be none, unless a neighbour offers as much.
         """
-        sim, net, spacing = self._sim, self._sim.net, self._spacing
+        sim, net, tree, spacing = self._sim, self._sim.net, self._tree, self._spacing
         limit = self._longest if limit is None else min(self._longest, limit * spacing + spacing - 1)
-        budget = Budget(stretch(net.n), 3)
-        format = search_format(sim, parents=False, distance=self._field)
-        search = start_search(sim, self._channel, format, limit=limit, tree=self._tree.branches, budget=budget)
         nodes = np.flatnonzero(start.distance < net.infinity)
-        unknown_edges = np.where(np.isin(nodes, sources), 0, spacing - 1)  # An upper bound must stay one.
-        search.resume(nodes, start.distance[nodes] * spacing + unknown_edges)
+        unknown_edges = np.where(np.isin(nodes, sources), 0, spacing - 1)  # The most, so that it stays an upper bound.
+        known = net.no_distances()
+        known[nodes] = start.distance[nodes] * spacing + unknown_edges
+        at_sources = net.no_distances()
+        at_sources[sources] = known[sources]
 
-        unfinished = self._tree
-        reported = net.no_distances()
-        at_roots: dict[int, int] = {}
-        passes = 0
-        while sim.goes_on(unfinished.members):
-            if passes >= self._nearest:
-                self._find_arcs(unfinished, max(_FIRST_NEAREST, 2 * self._nearest))
-            passes += 1
-            distance = search.nodes["distance"]
-            nodes = np.flatnonzero(self._is_landmark & unfinished.members & (distance < reported))
-            reported[nodes] = distance[nodes]
-            nodes, better = self._through_the_root(unfinished, nodes, distance[nodes], at_roots, limit)
-            reported[nodes] = better
-            search.resume(nodes, better)
-            search = sim.run("shortcuts: Bellman-Ford", search, unfinished.when_quiet(budget.rounds(unfinished)))
-            unfinished = unfinished.only(budget.may_have_cut(sim, unfinished))
-        distance = search.result().distance
-        parent = self._parents(distance, start.parent) if parents else start.parent
-        return Distances(np.where(distance < net.infinity, distance // spacing, net.infinity), parent)
+        unfinished = tree
+        if not self._starts_at_landmarks:  # This makes the first landmark of each path exact.
+            known, unfinished = self._bellman_ford(tree, known, limit, 1)
+        if sim.goes_on(unfinished.members):
+            known = np.minimum(known, self._through_the_skeleton(unfinished, known, self._pieces, limit))
+            known, unfinished = self._bellman_ford(unfinished, known, limit, _GAPS_IN_A_TRY)
+        if sim.goes_on(unfinished.members):
+            known = np.where(unfinished.members, self._in_passes(unfinished, at_sources, known), known)
+        is_reached = known <= limit
+        known = np.where(is_reached, known, net.infinity)
+        parent = self._parents(known, start.parent) if parents else start.parent
+        distances = Distances(np.where(is_reached, known // spacing, net.infinity), parent)
+        return Finished(distances, np.where(is_reached, known % spacing, -1) if spacing > 1 else None)
 
-    def _find_arcs(self, tree: Tree, count: int) -> None:
-        """Each landmark finds the ``count`` nearest others, and reports them to the root."""
-        sim, net = self._sim, self._sim.net
-        self._nearest = count
-        landmarks = np.flatnonzero(self._is_landmark & tree.members)
-        labels = Labels(sim, np.int64)
-        speak = np.where(self._is_landmark, -1, self._longest)
-        search = PipelinedBellmanFord(
-            sim, self._channel, labels, key=net.id, distance=self._field, limit=self._longest, speak=speak
-        )
-        search.seed(landmarks, landmarks)
-        near = HopLimited(sim, search, 3 * stretch(net.n), count, no_nearest(sim, count).admit)
-        sim.run("shortcuts: nearest landmarks", near, tree.when_quiet(near.bound))
-
-        heads, tails, slots = labels.entries()
-        at = np.flatnonzero(self._is_landmark[heads] & (heads != tails))
-        at = at[np.lexsort((labels.value[slots[at]], heads[at]))]
-        rank_at_head = np.arange(len(at)) - heads[at].searchsorted(heads[at])
-        at = at[rank_at_head < count]
-        format = Format({"tail": net.id, "head": net.id, "length": self._field})
-        items = format.pack(len(at), tails[at], heads[at], labels.value[slots[at]])
-        for tail, head, length in upcast(sim, "shortcuts: arcs", tree, format, heads[at], items).tolist():
-            self._arcs[tail][head] = min(length, self._arcs[tail].get(head, length))
-
-    def _through_the_root(
-        self, tree: Tree, nodes: Array, distances: Array, known: dict[int, int], limit: int
-    ) -> tuple[Array, Array]:
-        """Report these landmarks' distances. Return the landmarks that were sent better ones, and those."""
+    def _bellman_ford(self, tree: Tree, known: Array, limit: int, gaps: int | None) -> tuple[Array, Tree]:
+        """Go on from the ``known`` distances for so many gaps, or to the end. Also return the trees cut short."""
         sim = self._sim
-        format = Format({"landmark": sim.net.id, "distance": self._field})
-        heard = upcast(sim, "shortcuts: up", tree, format, nodes, np.column_stack([nodes, distances]))
-        improved = self._dijkstra(heard.tolist(), known, limit)
-        items = np.array(sorted(improved.items()), np.int64).reshape(-1, 2)
-        roots = tree.root_of(items[:, 0])
-        nodes, items = self._trail.descend("shortcuts: down", tree.when_quiet(), format, roots, items)
-        arrived = nodes == items[:, 0]
-        return nodes[arrived], items[arrived, 1]
+        rounds = None if gaps is None else gaps * self._gap + 3 * tree.depth  # Detecting the end counts too.
+        format = search_format(sim, parents=False, distance=self._field)
+        search = start_search(sim, self._channel, format, limit=limit, tree=tree.branches, rounds=rounds)
+        nodes = np.flatnonzero(tree.members & (known < sim.net.infinity))
+        search.resume(nodes, known[nodes])
+        search = sim.run("shortcuts: Bellman-Ford", search, tree.when_quiet(sim.net.n if rounds is None else rounds))
+        is_cut = np.zeros(sim.net.n, bool) if rounds is None else sim.last_phase_rounds() >= rounds
+        return np.where(tree.members, search.result().distance, known), tree.only(is_cut)
 
-    def _dijkstra(self, heard: list[list[int]], known: dict[int, int], limit: int) -> dict[int, int]:
-        """At the roots: add what they ``heard`` to the ``known`` distances. Return those that their arcs improve."""
-        heap = [(distance, node) for node, distance in heard if distance < known.get(node, NEVER)]
-        heapify(heap)
-        known.update((node, distance) for distance, node in heap)
-        improved = {}
-        while heap:
-            distance, tail = heappop(heap)
-            if distance != known[tail]:
-                continue
-            for head, length in self._arcs[tail].items():
-                if distance + length < known.get(head, limit + 1):
-                    known[head] = improved[head] = distance + length
-                    heappush(heap, (distance + length, head))
-        return improved
+    def _search_for_pieces(
+        self, tree: Tree, channel: Channel, field: Field, limit: Array | int
+    ) -> PipelinedBellmanFord:
+        """Return a search from all landmarks, which pass on no label but their own."""
+        sim, speak = self._sim, np.where(self._is_landmark, -1, limit)
+        labels = Labels(sim, np.int64)
+        search = PipelinedBellmanFord(sim, channel, labels, key=sim.net.id, distance=field, limit=limit, speak=speak)
+        landmarks = np.flatnonzero(self._is_landmark & tree.members)
+        search.seed(landmarks, landmarks)
+        return search
+
+    def _held_by_landmarks(self, labels: Labels) -> HeldArcs:
+        parts = [(NOBODY, NOBODY, NOBODY)]
+        for heads, tails, slots in labels.in_pieces():
+            is_piece = self._is_landmark[heads] & (heads != tails)
+            parts.append((heads[is_piece], tails[is_piece], labels.value[slots[is_piece]]))
+        return HeldArcs(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _through_the_skeleton(self, tree: Tree, start: Array, pieces: HeldArcs, limit: int) -> Array:
+        """Return, by node, the landmarks' distances in the skeleton, in which each begins with its ``start``."""
+        sim = self._sim
+        landmarks = np.flatnonzero(self._is_landmark & tree.members)
+        format = skeleton_format(sim.net.id, self._field, 1, parents=False)
+        holders = Holders(landmarks, landmarks, start[landmarks, None])
+        labels, _ = search_skeleton(sim, "shortcuts: skeleton", tree, self._branches, format, holders, pieces, limit)
+        distance = sim.net.no_distances()
+        distance[landmarks] = labels[:, 0]
+        return distance
+
+    def _in_passes(self, tree: Tree, at_sources: Array, upper: Array) -> Array:
+        """Return the exact distances, given ``upper`` bounds on them. Each pass raises a lower bound, the *total*.
+
+        A pass works on the weights w(u, v) + total(u) - total(v), by which the same paths are shortest. It leaves at
+        most a share of ε of each distance, so the largest gain of one pass bounds all distances of the next.
+        """
+        sim, net, longest = self._sim, self._sim.net, self._longest
+        upper, _ = self._bellman_ford(tree, np.minimum(upper, at_sources), longest, _GAPS_IN_A_PIECE)
+        total, largest = np.zeros(net.n, np.int64), np.full(net.n, longest)
+        for _ in range(longest.bit_length()):
+            if not sim.goes_on(tree.members):
+                break
+            pieces = self._rough_pieces(tree, self._reduced_arcs(tree, total), largest)
+            is_known = (upper < net.infinity) & (total <= upper)
+            rough = self._through_the_skeleton(tree, np.where(is_known, upper - total, net.infinity), pieces, longest)
+            is_rough = (rough < net.infinity) & (total < net.infinity)
+            # This is rough / (1 + ε), rounded up.
+            start = np.where(is_rough, total + rough - rough // (_INVERSE_EPSILON + 1), net.infinity)
+            found, _ = self._bellman_ford(
+                tree, np.minimum(np.where(start <= longest, start, net.infinity), at_sources), longest, None
+            )
+            gain = np.where(found < net.infinity, np.maximum(found - total, 0), 0)
+            total = np.where(tree.members, found, total)
+            largest = all_reduce(sim, "shortcuts: largest gain", tree, "max", self._field, gain, 0) // _INVERSE_EPSILON
+            tree = tree.only(largest > 0)
+        return total
+
+    def _reduced_arcs(self, tree: Tree, total: Array) -> Arcs:
+        """Each node tells its total along its arcs. Return all arcs, as their heads weigh them, or else as infinite."""
+        sim, net = self._sim, self._sim.net
+        format = Format({"total": self._field})
+        nodes = np.flatnonzero(tree.members & (total < net.infinity))
+        heard = exchange(
+            sim, "shortcuts: totals", tree, Batch(self._channel, format, nodes, format.pack(len(nodes), total[nodes]))
+        )
+        reduced = heard.value + heard.field("total") - total[heard.receiver]
+        is_usable = (total[heard.receiver] < net.infinity) & (reduced >= 0)
+        weight = np.full(len(net.link_tail), net.infinity)
+        weight[net.link_between(heard.sender, heard.receiver)] = np.where(is_usable, reduced, net.infinity)
+        return Arcs(net, self._channel.link, weight[self._channel.link])
+
+    def _rough_pieces(self, tree: Tree, arcs: Arcs, largest: Array) -> HeldArcs:
+        """Measure the pieces up to the ``largest`` length within 1 + ε, with one search for each power of two.
+
+        For the power R, a weight counts as one more than its whole units of R/M, where M is at least 2/ε times the
+        edges of a piece. A piece between R/2 and R is then O(M) units long, and gains at most a share of ε.
+        """
+        sim, net = self._sim, self._sim.net
+        edges = _GAPS_IN_A_PIECE * self._gap
+        log_units = np.ceil(np.log2(2 * _INVERSE_EPSILON * edges)).astype(np.int64)
+        most_edges = _GAPS_IN_A_PIECE * stretch(net.n) * (math.isqrt(net.n) + 2)  # On the deepest tree.
+        field = Field.up_to((4 * _INVERSE_EPSILON + 1) * most_edges)
+        best = Labels(sim, np.int64)
+        for power in range(_INVERSE_EPSILON.bit_length() - 1, self._longest.bit_length() + 1):  # Up to 1/ε it is exact.
+            if not sim.goes_on(tree.members):
+                break
+            # Only its head knows that an arc is too heavy, so the tail sends on it all the same.
+            is_light, limit = arcs.weight <= min(2**power, self._longest), 2**log_units + edges
+            units = _shifted(np.where(is_light, arcs.weight, 0), log_units[arcs.head] - power) + 1
+            rounded = arcs.weighted(np.where(is_light, units, limit[arcs.head] + 1))
+            search = self._search_for_pieces(tree, Channel.along(rounded), field, limit)
+            heads, tails, lengths = self._held_by_landmarks(
+                search.run(f"shortcuts: pieces up to {2**power}", tree.when_quiet())
+            )
+            best.offer(heads, tails, _shifted(lengths, power - log_units[heads]))
+            tree = tree.only(largest > 2**power)
+        return self._held_by_landmarks(best)
 
     def _parents(self, distance: Array, parent: Array) -> Array:
-        """Nodes tell their neighbours their final distances, and each takes one that explains its own."""
+        """Nodes tell their neighbours their final distances, and each takes the first that explains its own."""
         sim = self._sim
         format = search_format(sim, parents=True, distance=self._field)
-        nodes = np.flatnonzero(distance < sim.net.infinity)
+        nodes = np.flatnonzero(self._tree.members & (distance < sim.net.infinity))
         batch = Batch(self._channel, format, nodes, format.pack(len(nodes), distance[nodes], 0))
         heard = exchange(sim, "shortcuts: parents", self._tree, batch)
         is_tight = heard.value == distance[heard.receiver]
         parent = parent.copy()
         parent[heard.receiver[is_tight]] = heard.sender[is_tight]
         return parent
+
+
+def _shifted(values: Array, by: Array) -> Array:
+    """Multiply by 2 to the power of ``by``, and round down."""
+    return values << np.maximum(by, 0) >> np.maximum(-by, 0)

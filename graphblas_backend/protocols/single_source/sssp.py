@@ -13,8 +13,8 @@ from .bellman_ford import NO_ROUNDS, Budget, Distances, search_format, start_sea
 from .pacing import UNPACED, paced_bound
 from .shortcuts import Shortcuts, first_budget
 
-SUBLINEAR = "n^(3/4) + n^(1/4)·D"
-"""The rounds of a search with shortcuts in an undirected graph, without logarithms."""
+SUBLINEAR = "√(n·D)"
+"""The rounds of a search with shortcuts, without logarithms."""
 
 
 def shortest_distances(
@@ -43,7 +43,7 @@ def shortest_distances(
         return found
     if start:  # One that has found a better way is a source no more.
         sources = sources[found.distance[sources] == start.distance[sources]]
-    return Shortcuts(sim, tree.only(is_cut), channel).finish(sources, found, parents=parents, limit=limit)
+    return Shortcuts(sim, tree.only(is_cut), channel).finish(sources, found, parents=parents, limit=limit).distances
 
 
 def bellman_ford(
@@ -94,15 +94,16 @@ def bellman_ford(
 def search_rounds(net: Network, sssp: str, bound: str, sublinear: str | None = None) -> str:
     """Word the rounds of a run in which only the searches from one source could be slow, for its guarantee.
 
-    ``bound`` holds with Bellman-Ford, and ``sublinear`` with shortcuts in an undirected graph.
+    ``bound`` holds with Bellman-Ford, and ``sublinear`` with shortcuts. Those take over only after Bellman-Ford has
+    spent about √n of their Õ(√(n·D)) rounds, so they can exceed the ``bound``.
     """
     words = f"{bound} rounds"
     if first_budget(net, sssp) is None:
         if sssp == "sublinear" and not net.unweighted:
             words += ", by Bellman-Ford, as the weights are floats or too large for shortcuts"
         return words
-    if sssp == "sublinear":
-        words += ", plus Õ(√n) for each search"
-    if sublinear and not net.directed:
-        words += f", and also {sublinear}"
+    if sublinear:
+        words = f"{sublinear} rounds"
+    elif bound != "Õ(n)":
+        words += f", plus Õ({SUBLINEAR}) for each search"
     return f"{words}, with high probability"

@@ -36,6 +36,9 @@ class TreeAndDistances(NamedTuple):
         A bound that each member knows on the depth of both shortest-path trees.
     is_deep
         Whether the searches needed shortcuts. Later phases should then not walk down those trees either.
+    edges_left
+        After shortcuts, the fewest edges of each node's shortest paths to the target, or -1. Its parent in
+        ``to_target`` then starts the primary route from there. None if they were not counted.
     """
 
     tree: Tree
@@ -43,6 +46,7 @@ class TreeAndDistances(NamedTuple):
     to_target: Distances | None
     most_edges: Array | int
     is_deep: bool
+    edges_left: Array | None = None
 
 
 class _Searches(NamedTuple):
@@ -79,13 +83,16 @@ def build_tree_and_search(
     if not is_cut:
         return found
     tree, to_target = found.tree, found.to_target
-    shortcuts = Shortcuts(sim, tree, channel)
-    from_source = shortcuts.finish(np.array([source]), found.from_source, parents=to_target is not None, limit=limit)
-    if to_target is not None:
-        if sim.backward is not channel:
-            shortcuts = Shortcuts(sim, tree, sim.backward)
-        to_target = shortcuts.finish(np.array([target]), to_target, parents=True)
-    return TreeAndDistances(tree, from_source, to_target, sim.net.n, is_deep=True)
+    is_shared = target is not None and sim.backward is channel
+    ends = [source] if target is None or not is_shared else [source, target]
+    shortcuts = Shortcuts(sim, tree, channel, ends, counts_edges=is_shared)
+    from_source, _ = shortcuts.finish(np.array([source]), found.from_source, parents=to_target is not None, limit=limit)
+    edges_left = None
+    if target is not None and to_target is not None:
+        if not is_shared:
+            shortcuts = Shortcuts(sim, tree, sim.backward, [target], counts_edges=True)
+        to_target, edges_left = shortcuts.finish(np.array([target]), to_target, parents=True)
+    return TreeAndDistances(tree, from_source, to_target, sim.net.n, True, edges_left)
 
 
 def search_within_budget(

@@ -37,7 +37,7 @@ def padded(G, n):
 
 LARGE = {
     "pace": ("replacement_path_lengths", padded(weighted(grid(8)), 2048), {"source": 0, "target": 63}),
-    "landmark": ("single_source_dijkstra_path_length", padded(hub_path(1100), 2048), {"source": 0}),
+    "skeleton": ("single_source_dijkstra_path_length", padded(hub_path(1100), 2048), {"source": 0}),
     "next radius": ("shortest_cycle_lengths", padded(weighted(grid(8)), 513), {}),
 }
 

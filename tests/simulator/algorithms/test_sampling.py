@@ -239,7 +239,8 @@ def test_auto_takes_weighted_landmarks_on_a_long_route_where_they_win():
     options = {"path": range(1001), "epsilon": 0.5}
     _, report = measured(nx.replacement_path_lengths, G, seed=0, **options)
     assert report.algorithm == "landmarks"
-    assert "Õ(n^(2/3)/ε + D) rounds with high probability; without path=, finding the route adds" in report.guarantee
+    assert "Õ(n^(2/3)/ε + D) rounds with high probability" in report.guarantee
+    assert "without path=, finding the route adds Õ(√(n·D)) rounds" in report.guarantee
     assert report.rounds < rounds(nx.replacement_path_lengths, G, "sampled_detours", **options)
 
 

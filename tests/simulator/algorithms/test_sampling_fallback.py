@@ -114,7 +114,7 @@ def test_finding_the_route_adds_rounds_only_for_its_edges(algorithm, hops):
     (found, searched), (given, named) = run(), run(path=range(hops + 1))
     assert found == given
     assert searched.rounds <= named.rounds + 6 * hops + 150
-    assert "finding the route adds O(h + D)" in searched.guarantee
+    assert "finding the route adds Õ(√(n·D))" in searched.guarantee
 
 
 def test_a_deep_graph_without_a_route():

@@ -79,3 +79,18 @@ def test_it_wins_where_it_should():
     assert by_hubs.rounds < plain.rounds
     assert "Õ(n)" in by_hubs.guarantee
     assert "Õ(n)" not in plain.guarantee
+
+
+@pytest.mark.parametrize(("weight", "apsp", "rounds_off"), [
+    (0.1, "auto", True), (0.1, "filtered_broadcast", True), (0.1, "pipelined", False), (2, "filtered_broadcast", False),
+])  # fmt: skip
+def test_the_guarantee_admits_the_rounding_of_floats(weight, apsp, rounds_off):
+    G = nx.cycle_graph(5, nx.DiGraph)
+    G.add_edge(0, 2, weight=weight)
+    for function, arguments in [
+        (nx.shortest_cycle_lengths, ()),
+        (nx.minimum_weight_cycle_length, ()),
+        (nx.replacement_path_lengths, (0, 2)),
+    ]:
+        _, report = measured(function, G, *arguments, apsp=apsp)
+        assert ("n·2⁻⁵²" in report.guarantee) == rounds_off

@@ -2,16 +2,19 @@
 
 import random
 from contextlib import contextmanager
+from functools import partial
 from unittest.mock import patch
 
 import networkx as nx
 import oracle
 import pytest
 from checks import check_backups, check_replacements, measured
-from graphs import CLASSES, WEIGHTS, grid, quick, small_graphs, weighted
+from graphs import CLASSES, WEIGHTS, grid, quick, random_graph, small_graphs, thin, weighted
 from hypothesis import given, settings
 
-from benchmarks.hard_graphs import hub_path
+import nx_congest
+from benchmarks.hard_graphs import decoyed_detour, hub_path, long_detour
+from graphblas_backend.algorithms.paths import long_route
 from graphblas_backend.algorithms.paths.origins import follow_pointers
 from graphblas_backend.protocols.single_source import shortcuts
 
@@ -19,10 +22,13 @@ SIMULATED = {"backend": "congest"}
 
 
 @contextmanager
-def tight_budget():
-    """Give small graphs few landmarks, several passes, and a first budget that runs out."""
-    small = {"stretch": lambda n: 1, "_FIRST_NEAREST": 1, "_BUDGET_STRETCHES": 1, "_BUDGET_PER_LEVEL": 3}
-    with patch.multiple(shortcuts, **small, _FEWEST_NODES=0):
+def tight_budget(gaps_in_a_try=3, gap=4):
+    """Give small graphs a few landmarks, and budgets that run out. With no gaps in a try, the passes must finish."""
+    small = {"stretch": lambda n: 1, "gap": lambda tree: 0 * tree.depth + gap, "_GAPS_IN_A_TRY": gaps_in_a_try}
+    with (
+        patch.multiple(shortcuts, **small, _BUDGET_STRETCHES=1, _BUDGET_PER_LEVEL=3, _FEWEST_NODES=0),
+        patch.object(long_route, "stretch", lambda n: gap),
+    ):
         yield
 
 
@@ -50,6 +56,39 @@ def test_shortcuts_are_exact(sssp, G):
             assert nx.single_source_dijkstra_path_length(G, ends[0], cutoff, **options) == exact
 
 
+def test_the_passes_are_exact():
+    for seed in range(24):
+        G = with_hub(random_graph(seed, weights={name: WEIGHTS[name] for name in ("ties", "zeros", "wide")}, most=12))
+        source, *_, target, _ = list(G) * 2
+        options = {"sssp": "sublinear", "seed": seed, **SIMULATED}
+        with tight_budget(gaps_in_a_try=0):
+            for cutoff in (None, 5):
+                exact = nx.single_source_dijkstra_path_length(G, source, cutoff)
+                assert nx.single_source_dijkstra_path_length(G, source, cutoff, **options) == exact
+            if seed % 4 == 0:
+                check_replacements(G, source, target, **options)
+
+
+@pytest.mark.parametrize("palette", [[1, 2], [0, 0, 1]])
+def test_a_long_route_is_marked_in_stretches(palette):
+    for seed in range(4):
+        G = weighted(nx.ladder_graph(15), palette, seed)
+        with tight_budget(gap=8):
+            lengths, report = measured(nx.replacement_path_lengths, G, 0, 29, sssp="sublinear", seed=seed)
+        assert list(lengths.items()) == list(nx.replacement_path_lengths(G, 0, 29).items())
+        assert "route: down" in [phase.name for phase in report.phases]
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
+@pytest.mark.parametrize("epsilon", [None, 0.5])
+def test_a_target_in_another_component(kind, epsilon):
+    G = kind()
+    nx.add_path(G, range(30), weight=2)
+    nx.add_path(G, range(40, 50), weight=3)
+    with pytest.raises(nx.NetworkXNoPath):
+        nx.replacement_path_lengths(G, 0, 45, sssp="sublinear", epsilon=epsilon, **SIMULATED)
+
+
 def ladder_with_hub(n):
     G = weighted(nx.circular_ladder_graph(n // 2), [0, 1, 2, 3])
     G.add_weighted_edges_from(("hub", node, 3 * n) for node in range(n))
@@ -63,9 +102,9 @@ def test_the_default_switches_on_a_deep_graph(family, failure):
     lengths, report = measured(nx.replacement_path_lengths, G, 0, 2, failure=failure, seed=0)
     assert list(lengths.items()) == list(nx.replacement_path_lengths(G, 0, 2, failure=failure).items())
     assert any(phase.name.startswith("shortcuts") for phase in report.phases)
-    assert ("n^(3/4)" in report.guarantee) == (not G.is_directed())
+    assert ("√(n·D)" in report.guarantee) == (not G.is_directed())
     plain = measured(nx.replacement_path_lengths, G, 0, 2, failure=failure, sssp="bellman_ford")[1]
-    assert "n^(3/4)" not in plain.guarantee
+    assert "√(n·D)" not in plain.guarantee
     assert report.rounds < 0.8 * plain.rounds
 
 
@@ -102,3 +141,52 @@ def test_floats_keep_bellman_ford_and_say_so():
     assert not any(phase.name.startswith("shortcuts") for phase in report.phases)
     with pytest.raises(ValueError, match="sssp must be one of"):
         nx.replacement_paths(grid(3), 0, 8, sssp="fast", **SIMULATED)
+
+
+@pytest.mark.parametrize("palette", [[3], [0, 1, 7]])
+def test_the_passes_alone_are_exact_and_never_walk_the_long_path(palette):
+    G, rng = decoyed_detour(2048), random.Random(0)
+    G.add_weighted_edges_from((v, v + 1, rng.choice(palette)) for v in range(5, 1535))
+    with patch.object(shortcuts, "_GAPS_IN_A_TRY", 0):
+        found, report = measured(nx.single_source_dijkstra_path_length, G, 0, seed=0)
+    assert found == nx.single_source_dijkstra_path_length(G, 0)
+    assert any("pieces up to" in phase.name for phase in report.phases)
+    assert max(phase.rounds for phase in report.phases) < 1000
+
+
+@pytest.mark.parametrize("function", [nx.single_source_dijkstra_path_length, nx.single_source_shortest_path_length])
+def test_a_deep_digraph_takes_the_square_root(function):
+    small, large = (
+        measured(function, decoyed_detour(n) if "dijkstra" in function.__name__ else long_detour(n, 7), 0, seed=0)[1]
+        for n in (5000, 20_000)
+    )
+    assert large.rounds < 2.5 * small.rounds and large.rounds < 5000
+
+
+def test_narrow_links_keep_the_plain_search_without_weights():
+    found, report = measured(nx.single_source_shortest_path_length, long_detour(3000, 7), 0, bandwidth=40)
+    assert max(found.values()) > 2900 and "√" not in report.guarantee
+
+
+@pytest.mark.parametrize("given", [False, True])
+def test_a_long_route_adds_no_rounds_to_the_second_length(given):
+    G = hub_path(20_000)
+    ends = {"path": range(9991)} if given else {"source": 0, "target": 9990}
+    length, report = measured(nx.second_shortest_path_length, G, **ends, seed=0)
+    assert length == nx.second_shortest_path_length(G, **ends)
+    assert max(phase.rounds for phase in report.phases) < 2000 and "h" not in report.guarantee.partition("rounds")[0]
+
+
+@pytest.mark.parametrize(
+    ("phase", "gaps_in_a_try", "kind", "name", "arguments"),
+    [
+        ("shortcuts: skeleton", 3, nx.DiGraph, "single_source_dijkstra_path_length", {"source": 0}),
+        ("shortcuts: totals", 0, nx.DiGraph, "single_source_dijkstra_path_length", {"source": 0}),
+        ("route: down", 3, nx.Graph, "second_shortest_path_length", {"source": 0, "target": 25}),
+    ],
+)
+def test_each_stage_is_honest(phase, gaps_in_a_try, kind, name, arguments):
+    G, options = thin(kind, [1, 2, 3]), {"sssp": "sublinear", **arguments}
+    with tight_budget(gaps_in_a_try, gap=6):
+        assert phase in [each.name for each in measured(getattr(nx, name), G, seed=0, **options)[1].phases]
+        assert nx_congest.check_causality(G, partial(getattr(nx, name), backend="congest"), trials=4, **options) >= 2

@@ -46,12 +46,16 @@ def landmarks_bound(n: int) -> int:
     return 5 * reach(n)
 
 
-def guarantee(net: Network, request: Request) -> str:
-    """Return what a report says of the accuracy and the rounds."""
-    return sampling_guarantee(net, request, "Õ(n^(2/3) + D)" if net.unweighted else "Õ(n^(2/3)/ε + D)")
+def landmarks_rounds(net: Network) -> str:
+    """Return the bound on the rounds, in words."""
+    return "Õ(n^(2/3) + D)" if net.unweighted else "Õ(n^(2/3)/ε + D)"
 
 
-@algorithm(guarantee=guarantee, needs=(DIRECTED, UNWEIGHTED_OR_EPSILON, EDGES))
+def _guarantee(net: Network, request: Request) -> str:
+    return sampling_guarantee(net, request, landmarks_rounds(net))
+
+
+@algorithm(guarantee=_guarantee, needs=(DIRECTED, UNWEIGHTED_OR_EPSILON, EDGES))
 @from_the_route()
 def landmarks(sim: Simulation, tree: Tree, route: Route, request: Request) -> Replacements:
     """Return the backups of a route, given a spanning tree from its source."""
@@ -68,9 +72,10 @@ def by_landmarks(sim: Simulation, tree: Tree, route: Route, request: Request) ->
     backward = route.other_arcs(reverse=True)
     searches = {"to landmarks": backward, "from landmarks": route.other_arcs()}
     inward, outward = waypoints.measure_pieces(searches, waypoints.landmarks)
-    setting = Setting(sim, tree, route, request, waypoints, branches_to(sim, tree, route.owners))
+    listeners = np.append(route.owners, waypoints.landmarks) if request.routes else route.owners
+    setting = Setting(sim, tree, route, request, waypoints, listeners, branches_to(sim, tree, listeners))
 
-    best, chains = long_detours(setting, inward, outward)
+    best, chains, skeleton = long_detours(setting, inward, outward)
     find_short_detours = short_detours if net.unweighted else weighted_short_detours
     short = find_short_detours(setting, backward, inward)
     short = short.take(short.length <= best[route.index[short.node]])
@@ -86,5 +91,5 @@ def by_landmarks(sim: Simulation, tree: Tree, route: Route, request: Request) ->
 
     for edge, start, end in np.column_stack([route.index[short.node], short.origin, short.key]).tolist():
         chains[edge] = [start, end]
-    tables = build_tables(setting, {edge: chains[edge] for edge in winners.edge.tolist()}, inward, outward)
+    tables = build_tables(setting, skeleton, {edge: chains[edge] for edge in winners.edge.tolist()}, inward, outward)
     return Replacements(route, held, winners.edge, tables)

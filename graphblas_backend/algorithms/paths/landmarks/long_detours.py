@@ -16,9 +16,10 @@ from ..skeleton import Skeleton
 from .setting import HeldLengths, Setting, Summaries
 
 
-def long_detours(setting: Setting, inward: Labels, outward: Labels) -> tuple[Array, list[list[int]]]:
+def long_detours(setting: Setting, inward: Labels, outward: Labels) -> tuple[Array, list[list[int]], Skeleton]:
     """Return each edge's best length by way of landmarks and, for routes, the addresses along that detour.
 
+    Also return the skeleton, which all listeners know.
     ``inward`` has the lengths of the pieces to each landmark, and ``outward`` of those from it.
     """
     nodes, keys, slots = outward.entries()
@@ -39,7 +40,7 @@ def long_detours(setting: Setting, inward: Labels, outward: Labels) -> tuple[Arr
             chain = skeleton.addresses[chain].tolist()
             chain = [ways_in.origin(edge, chain[0]), *chain, ways_out.origin(edge, chain[-1])]
         chains.append(chain)
-    return lengths, chains
+    return lengths, chains, skeleton
 
 
 def _ways_in(setting: Setting, inward: Labels) -> tuple[HeldLengths, Summaries]:

@@ -43,8 +43,9 @@ class HeldLengths(NamedTuple):
 
 @dataclass(frozen=True)
 class Setting:
-    """The inputs of a run, its waypoints, and the ``branches`` of the tree that lead down to the edges' owners.
+    """The inputs of a run, its waypoints, and the ``branches`` of the tree that lead down to the ``listeners``.
 
+    Those are the edges' owners and, if routes are wanted, the landmarks.
     On an unweighted graph, all lengths count edges. The route is cut into at most n^(1/3) *segments*.
     """
 
@@ -53,6 +54,7 @@ class Setting:
     route: Route
     request: Request
     waypoints: Waypoints
+    listeners: Array
     branches: Channel
 
     @property
@@ -125,9 +127,9 @@ class Setting:
         return HeldLengths(nodes, keys, labels.value[slots], labels.tag[slots] if routes else np.zeros_like(nodes))
 
     def publish(self, name: str, format: Format, senders: Array, *columns: Array) -> list[Array]:
-        """Send all owners one row of the ``columns`` from each of the ``senders``. Return the columns received."""
+        """Send all listeners one row of the ``columns`` from each of the ``senders``. Return the columns received."""
         items = format.pack(len(senders), *columns)
-        items = all_gather(self.sim, name, self.tree, self.branches, self.route.owners, format, senders, items)
+        items = all_gather(self.sim, name, self.tree, self.branches, self.listeners, format, senders, items)
         return [format.read(items, field) for field in format.fields]
 
     def publish_summaries(self, name: str, held: HeldLengths) -> "Summaries":
