@@ -34,6 +34,7 @@ from .solve import from_the_route
 from .waypoints import Waypoints, sampling_guarantee
 
 _FEWEST_NODES = 512  # With fewer, the pieces are collected without being counted first.
+_PIECES_IN_A_ROUND = 4  # About as many reach the source: it has several links, and a link has room for several.
 
 
 class _Pieces(NamedTuple):
@@ -172,7 +173,8 @@ def _are_too_many(sim: Simulation, tree: Tree, waypoints: Waypoints, pieces: _Pi
         convergecast(sim, f"count the {name}", tree, "plus", Field.up_to(n * n), count, 0)
         for name, count in zip(("pieces", "landmarks"), counts, strict=True)
     ]
-    verdict = broadcast(sim, "too many pieces", tree, FLAG, totals[0] > (totals[1] + 1) * rounds_of_a_step, 0)
+    are_too_many = totals[0] > _PIECES_IN_A_ROUND * (totals[1] + 1) * rounds_of_a_step
+    verdict = broadcast(sim, "too many pieces", tree, FLAG, are_too_many, 0)
     return bool(sim.known("whether there are too many pieces", tree.members, verdict))
 
 
