@@ -3,7 +3,6 @@
 import random
 from contextlib import contextmanager
 from functools import partial
-from itertools import product
 from unittest.mock import patch
 
 import networkx as nx
@@ -96,10 +95,8 @@ def ladder_with_hub(n):
     return G
 
 
-@pytest.mark.parametrize(
-    ("family", "failure"),
-    [*product([hub_path, lambda n: hub_path(n).to_directed()], ["edge", "node"]), (ladder_with_hub, "node")],
-)
+@pytest.mark.parametrize("failure", ["edge", "node"])
+@pytest.mark.parametrize("family", [hub_path, ladder_with_hub, lambda n: hub_path(n).to_directed()])
 def test_the_default_switches_on_a_deep_graph(family, failure):
     G = family(20_000)
     lengths, report = measured(nx.replacement_path_lengths, G, 0, 2, failure=failure, seed=0)
