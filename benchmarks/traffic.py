@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 
 from . import peers
-from .measure import duration, in_turns, peak_gigabytes
+from .measure import in_turns, peak_gigabytes
 from .rows import Rows, agree, faster, verdict, within
 from .workloads import random_demands, topology
 
@@ -53,9 +53,10 @@ def world() -> Rows:
 
     G = topology("backbone/world")
     nx.failure_loads(topology("topozoo/TataNld"))  # Compiling would otherwise cost a whole turn.
-    ((seconds, (by_link, _)),) = in_turns(partial(nx.failure_loads, G), turns=1)
+    (seconds, (by_link, _)), impact = in_turns(partial(nx.failure_loads, G), partial(nx.failure_impact, G), turns=1)
     work, gigabytes = "`failure_loads` on backbone/world, all pairs", peak_gigabytes()
-    yield "traffic", [work, f"{duration(seconds)}, {gigabytes:.2f} GB", "", "", "", verdict("2 GB", gigabytes < 2)]
+    yield within(work, seconds, "`failure_impact`", impact.seconds, 8, "traffic")
+    yield "traffic", [work, f"{gigabytes:.2f} GB", "", "", "", verdict("2 GB", gigabytes < 2)]
 
     by_load = sorted(by_link, key=lambda arc: by_link[arc]["normal"])
     for which, link in (("a link of median load", by_load[len(by_load) // 2]), ("its busiest link", by_load[-1])):
@@ -69,6 +70,21 @@ def world() -> Rows:
         agree(len(ours.answer), theirs.answer, "SciPy")
         work = f"`affected_demands` there, for {which}: {len(ours.answer):,} pairs"
         yield faster(work, ours.seconds, "two SciPy all-pairs searches", theirs.seconds, 1, table="traffic")
+
+
+def growth() -> Rows:
+    """How the time grows with a random graph, and with graphs on which one demand has next to nothing to lose."""
+    small, large = nx.gnm_random_graph(1000, 3300, 0), nx.gnm_random_graph(2000, 6600, 0)
+    calls = partial(nx.failure_loads, large), partial(nx.failure_impact, large), partial(nx.failure_loads, small)
+    ours, impact, half = in_turns(*calls, turns=3, budget=30)
+    work = "`failure_loads` on a random graph of 2000 nodes"
+    yield within(work, ours.seconds, "`failure_impact`", impact.seconds, 8, "traffic")
+    yield within(work, ours.seconds, "the same on 1000 nodes", half.seconds, 5, "traffic")
+    for name, family in (("failure_loads", nx.star_graph), ("failure_impact", nx.ladder_graph)):
+        graphs = family(20_000), family(2000)
+        ours, tenth = in_turns(*(partial(getattr(nx, name), G, demands={(1, len(G) - 1): 1}) for G in graphs))
+        work = f"`{name}` on `{family.__name__}(20_000)`, one demand"
+        yield within(work, ours.seconds, "a tenth of the size", tenth.seconds, 15, "traffic")
 
 
 def planning() -> Rows:
@@ -109,6 +125,7 @@ CASES: dict[str, Callable[[], Rows]] = {
         against_netgraph, "gabriel/500/0", "gabriel/500/0, 5000 demands", partial(random_demands, count=5000), 100
     ),
     "traffic_world": world,
+    "traffic_growth": growth,
     "traffic_planning": planning,
     "traffic_simulated": simulated,
 }

@@ -24,6 +24,7 @@ from .routing import (
     fail,
     may_move_flow,
     move_flow,
+    move_upstream,
     new_normal,
     new_routing,
     recall,
@@ -126,9 +127,9 @@ def longer_routes(graph: Graph, traffic: Traffic, failed: Array) -> Longer:
     most = len(traffic.other) if len(traffic.start) else len(traffic.ends) * len(graph.no_transit)
     types = np.int64, np.int64, traffic.amount.dtype, graph.weight.dtype, graph.weight.dtype
     longer = Longer(*(np.zeros(most, dtype) for dtype in types))
-    work, count = new_work(graph, traffic, longer), 0
+    work, count, failure = new_work(graph, traffic, longer), 0, Failures(np.array([0, len(failed)]), failed)
     while work.place[0] < len(traffic.ends):
-        count = _list_longer(graph, traffic, failed, np.zeros(len(graph.head)), count, WORK_IN_A_CALL, work)
+        count = _list_longer(graph, traffic, failure, np.zeros(len(graph.head)), count, WORK_IN_A_CALL, work)
     return Longer(*(column[:count].copy() for column in longer))
 
 
@@ -184,30 +185,55 @@ def _add_loads(graph: Graph, traffic: Traffic, failures: Failures, kept: Normal,
                 begin(graph, traffic, work, loads.normal)
             budget -= len(graph.start) + len(graph.head) + len(failures.start)
         while place[1] < len(loads.cut_off):
-            failure = place[1]
-            place[1] += 1
-            first, stop = failures.start[failure], failures.start[failure + 1]
-            if may_move_flow(graph, routing, failures.arcs, first, stop):
-                size = fail(graph, routing, failures.arcs, first, stop)
-                for i in range(size):
-                    if not routing.distance[routing.region[i]] < graph.infinity[0]:
-                        loads.cut_off[failure] += work.amount[routing.region[i]]
-                budget -= move_flow(graph, routing, size, loads.changes[failure]) + stop - first
-                restore(routing, size, failures.arcs, first, stop)
-                if budget <= 0:
-                    return
+            first = last = place[1]
+            while len(failures.via) and failures.via[last] >= 0:
+                last += 1
+            place[1] = last + 1
+            budget -= _try_failures(graph, failures, first, last, work)
+            if budget <= 0:
+                return
         finish(graph, traffic, work)
+
+
+@inlined
+def _try_failures(graph: Graph, failures: Failures, first: int, last: int, work: Work) -> int:
+    """Add up the changes of one failure, or of a run along a chain. Return about how many arcs that visited."""
+    routing, loads, visited = work.routing, work.found, 0
+    goes_back = first < last and routing.normal.are_felt[failures.via[first]]  # Against the flow.
+    old = size = -1  # The failure that is in force, and the size of its region.
+    for i in range(last - first + 1):
+        failure = last - i if goes_back else first + i
+        moves_flow = may_move_flow(graph, routing, failures, failure)
+        if old >= 0:
+            node = graph.head[failures.via[min(old, failure)]]
+            if moves_flow and routing.is_in_region[node] and routing.normal.hop_count[node] == 1:
+                size = move_upstream(routing, size, node, failures, old, failure)
+            else:
+                restore(routing, size, failures, old)
+                old = -1
+        if moves_flow:
+            if old < 0:
+                size = fail(graph, routing, failures, failure)
+            old = failure
+            for at in range(size):
+                if not routing.distance[routing.region[at]] < graph.infinity[0]:
+                    loads.cut_off[failure] += work.amount[routing.region[at]]
+            visited += move_flow(graph, routing, size, loads.changes[failure])
+            visited += failures.start[failure + 1] - failures.start[failure]
+    if old >= 0:
+        restore(routing, size, failures, old)
+    return visited
 
 
 @sequential
 def _list_longer(
-    graph: Graph, traffic: Traffic, failed: Array, unused_loads: Array, count: int, budget: int, work: Work
+    graph: Graph, traffic: Traffic, failure: Failures, unused_loads: Array, count: int, budget: int, work: Work
 ) -> int:
     routing, longer = work.routing, work.found
     while budget > 0 and work.place[0] < len(traffic.ends):
         begin(graph, traffic, work, unused_loads)
         budget -= len(graph.start) + len(graph.head)
-        size = fail(graph, routing, failed, 0, len(failed))
+        size = fail(graph, routing, failure, 0)
         for i in range(size):
             node = routing.region[i]
             before, after = routing.normal.distance[node], routing.distance[node]
@@ -218,6 +244,6 @@ def _list_longer(
                 longer.before[count] = before
                 longer.after[count] = after
                 count += 1
-        restore(routing, size, failed, 0, len(failed))
+        restore(routing, size, failure, 0)
         finish(graph, traffic, work)
     return count

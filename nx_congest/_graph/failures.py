@@ -61,10 +61,10 @@ class EdgeSets:
         order = self.members.argsort()
         return self.members[order], self.owners[order]
 
-    def for_kernels(self, numbers: Array) -> "Failures":
+    def for_kernels(self, numbers: Array, via: Array = NOBODY) -> "Failures":
         """Return these sets, numbered anew from 0."""
         starts, stops = self.start[numbers], self.start[numbers + 1]
-        return Failures(np.append(0, np.cumsum(stops - starts)), self.members[spread(starts, stops)[1]])
+        return Failures(np.append(0, np.cumsum(stops - starts)), self.members[spread(starts, stops)[1]], via=via)
 
     def only(self, numbers: Array, keep: Array | None = None) -> "EdgeSets":
         """Return these sets. With ``keep``, only the marked positions remain, numbered as in ``Edges.where``."""
@@ -87,12 +87,14 @@ class EdgeSets:
 class Failures(NamedTuple):
     """Failures for kernels. Number f takes the arcs ``arcs[start[f] : start[f+1]]``.
 
-    If they ``are_nodes``, those are all arcs at node f.
+    If they ``are_nodes``, those are all arcs at node f. Where ``via[f]`` is an arc and not -1, failures f and f + 1
+    are the only two links of the node that this arc of f enters. ``via`` may be empty.
     """
 
     start: Array
     arcs: Array
     are_nodes: bool = False
+    via: Array = NOBODY
 
 
 NO_FAILURES = Failures(np.zeros(1, np.int64), NOBODY)

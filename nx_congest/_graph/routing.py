@@ -3,7 +3,7 @@
 All of this is for kernels. A failure is repaired locally, as in Ramalingam and Reps's dynamic shortest paths:
 
 1. The *region* is the nodes that lose all their next hops. Only their distances change, so only they are searched.
-2. The region's flow is taken off its old next hops, and put on its new ones.
+2. The region's flow is taken off its old next hops, and put on its new ones, wherever the two differ.
 3. Other nodes can only lose next hops. They pass on the difference in what reaches them, until it cancels out.
 
 The normal flow is step 2 for a region of all nodes. Where arcs may have no length, next hops also depend on numbers
@@ -17,8 +17,9 @@ import numpy as np
 
 from graphblas_backend.local.ties import is_tight, leads_forward
 from graphblas_backend.support.arrays import Array, Mask
-from graphblas_backend.support.jit import inlined, state
+from graphblas_backend.support.jit import inlined, prefetch, state
 
+from .failures import Failures
 from .graph import Graph
 from .heap import NodeHeap, node_heap
 
@@ -57,10 +58,13 @@ class _ByHeight(NamedTuple):
     extent: Array
 
     def enqueue(self, node: int, height: int) -> None:
-        if not self.has[node]:
-            self.has[node], self.before[node], self.last[height] = True, self.last[height], node
-            self.extent[0] += 1
-            self.extent[1] = max(self.extent[1], height)
+        # Written whether or not the node is new, since a branch here would often be guessed wrong.
+        last, before, is_new = self.last[height], self.before[node], not self.has[node]
+        self.before[node] = last if is_new else before
+        self.last[height] = node if is_new else last
+        self.has[node] = True
+        self.extent[0] += is_new
+        self.extent[1] = max(self.extent[1], height)
 
     def take_highest(self) -> int:
         while self.last[self.extent[1]] < 0:
@@ -69,6 +73,30 @@ class _ByHeight(NamedTuple):
         self.has[node], self.last[self.extent[1]] = False, self.before[node]
         self.extent[0] -= 1
         return node
+
+
+@state
+class _Moves(NamedTuple):
+    """Amounts that are yet to be added to the loads of arcs, and how many, as ``size``.
+
+    The loads of many failures do not fit the cache. Each is fetched when its amount is noted, and written later.
+    """
+
+    arc: Array
+    amount: Array
+    size: Array
+
+    def note_move(self, arc: int, amount: float, loads: Array) -> None:
+        prefetch(loads, arc)
+        self.arc[self.size[0]], self.amount[self.size[0]] = arc, amount
+        self.size[0] += 1
+
+    def add_moves_to(self, loads: Array) -> int:
+        count: int = self.size[0]
+        for i in range(count):
+            loads[self.arc[i]] += self.amount[i]
+        self.size[0] = 0
+        return count
 
 
 @state
@@ -108,6 +136,7 @@ class Routing(NamedTuple):
     losers: Array
     difference: Array
     pending: _ByHeight
+    moves: _Moves
     by_distance: NodeHeap
     by_edges: NodeHeap
 
@@ -151,6 +180,7 @@ def new_routing(graph: Graph) -> Routing:
         losers=np.zeros(n + 1, np.int64),
         difference=by_node(float),
         pending=_ByHeight(np.full(n, -1), by_node(), by_node(bool), np.zeros(2, np.int64)),
+        moves=_Moves(np.zeros(2 * arcs, np.int32), np.zeros(2 * arcs), np.zeros(1, np.int64)),
         by_distance=node_heap(n, dtype),
         by_edges=node_heap(n, np.dtype(np.int64)),
     )
@@ -172,11 +202,13 @@ def route_normally(graph: Graph, routing: Routing, destination: int, loads: Arra
     """
     normal, size = routing.normal, 0
     for node in range(len(routing.region)):
+        normal.hop_count[node] = 0
         if node != destination:
             size = _join_region(routing, node, size)
     routing.distance[destination] = routing.edges[destination] = routing.hop_count[destination] = 0
     normal.height[destination] = 0
     _search_region(graph, routing, size)
+    _order_region(graph, routing, size)
     _send_from_region(graph, routing, size, loads)
 
     routing.order[size] = destination
@@ -193,6 +225,7 @@ def route_normally(graph: Graph, routing: Routing, destination: int, loads: Arra
         normal.matter[node] = normal.share[node] > 0
         routing.is_in_region[node] = False
     _pass_differences_on(graph, routing, loads)  # Only the destination has one, which ends there.
+    routing.moves.add_moves_to(loads)
     if graph.counts_edges and graph.tolerance[0] > 0:
         _feel_tight_arcs(graph, routing, destination)
 
@@ -247,22 +280,22 @@ def _feel_tight_arcs(graph: Graph, routing: Routing, destination: int) -> None:
 
 
 @inlined
-def may_move_flow(graph: Graph, routing: Routing, failed: Array, first: int, stop: int) -> bool:
-    """Say whether the normal flow depends on any of the arcs ``failed[first:stop]``."""
-    for i in range(first, stop):  # noqa: SIM110  (Numba has no generator expressions.)
-        if routing.normal.are_felt[failed[i]] and routing.normal.matter[graph.tail[failed[i]]]:
+def may_move_flow(graph: Graph, routing: Routing, failures: Failures, failure: int) -> bool:
+    """Say whether the normal flow depends on any arc of a failure."""
+    for i in range(failures.start[failure], failures.start[failure + 1]):  # noqa: SIM110  (Numba has no generator expressions.)
+        if routing.normal.are_felt[failures.arcs[i]] and routing.normal.matter[graph.tail[failures.arcs[i]]]:
             return True
     return False
 
 
 @inlined
-def fail(graph: Graph, routing: Routing, failed: Array, first: int, stop: int) -> int:
-    """Fail the arcs ``failed[first:stop]``, which is step 1. Return the size of the region."""
+def fail(graph: Graph, routing: Routing, failures: Failures, failure: int) -> int:
+    """Fail the arcs of a failure, and find the region's new next hops, which is step 1. Return its size."""
     normal, done, size, one_is_enough = routing.normal, 0, 0, graph.counts_edges
-    for i in range(first, stop):
-        routing.blocks[failed[i]] += 1
-        if normal.are_felt[failed[i]]:
-            size = _lose_next_hop(routing, graph.tail[failed[i]], size, one_is_enough)
+    _block(routing, failures, failure, 1)
+    for i in range(failures.start[failure], failures.start[failure + 1]):
+        if normal.are_felt[failures.arcs[i]]:
+            size = _lose_next_hop(routing, graph.tail[failures.arcs[i]], size, one_is_enough)
     while True:
         while done < size:
             node = routing.region[done]
@@ -272,6 +305,7 @@ def fail(graph: Graph, routing: Routing, failed: Array, first: int, stop: int) -
                     size = _lose_next_hop(routing, graph.in_tail[i], size, one_is_enough)
         _search_region(graph, routing, size)
         if one_is_enough or graph.tolerance[0] == 0 or _others_only_lose(graph, routing):
+            _order_region(graph, routing, size)
             return size
         one_is_enough = True
         for i in range(1, routing.losers[0] + 1):
@@ -301,33 +335,46 @@ def _others_only_lose(graph: Graph, routing: Routing) -> bool:
 @inlined
 def move_flow(graph: Graph, routing: Routing, size: int, changes: Array) -> int:
     """Add to ``changes`` how the failure changes each arc's flow, which is steps 2 and 3. Return the arcs visited."""
-    normal, visited = routing.normal, 0
-    for i in range(size):
-        node = routing.region[i]
-        visited += graph.start[node + 1] - graph.start[node] + graph.in_start[node + 1] - graph.in_start[node]
-        for at in range(graph.start[node], graph.start[node] + normal.hop_count[node]):
-            _add_flow(graph, routing, normal.hops[at], -normal.share[node], changes)
     for i in range(1, routing.losers[0] + 1):
         if not routing.is_in_region[routing.losers[i]]:  # It may have lost the rest of its next hops after the first.
-            routing.pending.enqueue(routing.losers[i], normal.height[routing.losers[i]])
-    _send_from_region(graph, routing, size, changes)
-    return visited + _pass_differences_on(graph, routing, changes)
+            routing.pending.enqueue(routing.losers[i], routing.normal.height[routing.losers[i]])
+    visited = _send_from_region(graph, routing, size, changes)
+    _pass_differences_on(graph, routing, changes)
+    return visited + routing.moves.add_moves_to(changes)
 
 
 @inlined
-def restore(routing: Routing, size: int, failed: Array, first: int, stop: int) -> None:
+def move_upstream(routing: Routing, size: int, node: int, failures: Failures, old: int, new: int) -> int:
+    """Mend a node's link to its only next hop, and fail its other link, which is its last. Return the region's size.
+
+    The node was a dead end, and still is. So it leaves the region, and no other node's next hops change.
+    """
+    _block(routing, failures, old, -1)
+    _block(routing, failures, new, 1)
+    for listed in (routing.region, routing.order):
+        kept = 0
+        for i in range(size):
+            listed[kept] = listed[i]
+            kept += listed[i] != node
+    _leave_region(routing, node)
+    return size - 1
+
+
+@inlined
+def restore(routing: Routing, size: int, failures: Failures, failure: int) -> None:
     """Undo ``fail``."""
-    for i in range(first, stop):
-        routing.blocks[failed[i]] -= 1
+    _block(routing, failures, failure, -1)
     for i in range(size):
-        node = routing.region[i]
-        routing.distance[node] = routing.normal.distance[node]
-        routing.edges[node] = routing.normal.edges[node]
-        routing.is_in_region[node] = False
-        routing.lost[node] = 0
+        _leave_region(routing, routing.region[i])
     for i in range(1, routing.losers[0] + 1):
         routing.lost[routing.losers[i]] = 0
     routing.losers[0] = 0
+
+
+@inlined
+def _block(routing: Routing, failures: Failures, failure: int, step: int) -> None:
+    for i in range(failures.start[failure], failures.start[failure + 1]):
+        routing.blocks[failures.arcs[i]] += step
 
 
 @inlined
@@ -335,6 +382,14 @@ def _join_region(routing: Routing, node: int, size: int) -> int:
     routing.region[size] = node
     routing.is_in_region[node] = True
     return size + 1
+
+
+@inlined
+def _leave_region(routing: Routing, node: int) -> None:
+    routing.distance[node] = routing.normal.distance[node]
+    routing.edges[node] = routing.normal.edges[node]
+    routing.is_in_region[node] = False
+    routing.lost[node] = 0
 
 
 @inlined
@@ -352,25 +407,38 @@ def _lose_next_hop(routing: Routing, node: int, size: int, one_is_enough: bool) 
 
 @inlined
 def _search_region(graph: Graph, routing: Routing, size: int) -> None:
-    """Find the region's distances by Dijkstra's search, which starts at the arcs that leave it."""
+    """Find the region's distances by Dijkstra's search, which starts at the arcs that leave it.
+
+    It lists the region in ``order``, the farthest node first.
+    """
     distance, heap, infinity = routing.distance, routing.by_distance, graph.infinity[0]
+    for i in range(size):
+        distance[routing.region[i]] = infinity
     for i in range(size):
         node, best = routing.region[i], infinity
         for arc in range(graph.start[node], graph.start[node + 1]):
-            head = graph.head[arc]
-            if not routing.is_in_region[head] and not routing.blocks[arc] and distance[head] < infinity:
-                best = min(best, graph.weight[arc] + distance[head])
-        distance[node] = best
+            rest = distance[graph.head[arc]]
+            is_usable = (rest < infinity) & (routing.blocks[arc] == 0)
+            best = min(best, graph.weight[arc] + rest if is_usable else infinity)
         if best < infinity:
             heap.lower(node, best)
+    for at in range(1, heap.node[0] + 1):  # Only now, so that the loop above has ignored the arcs within the region.
+        distance[heap.node[at]] = heap.key[at]
+    unsettled = size
     while heap.node[0]:
         node = heap.take_least()
+        unsettled -= 1
+        routing.order[unsettled] = node
         for i in range(graph.in_start[node], graph.in_start[node + 1]):
             arc, tail = graph.in_arc[i], graph.in_tail[i]
             through = graph.weight[arc] + distance[node]
             if through < distance[tail] and routing.is_in_region[tail] and not routing.blocks[arc]:
                 distance[tail] = through
                 heap.lower(tail, through)
+    for i in range(size if unsettled else 0):
+        if not distance[routing.region[i]] < infinity:
+            unsettled -= 1
+            routing.order[unsettled] = routing.region[i]
 
 
 @inlined
@@ -413,19 +481,28 @@ def _find_next_hops(graph: Graph, routing: Routing, node: int) -> None:
             is_next = bool(leads_forward(distance[node], edges[node], distance[head], edges[head], graph.tolerance[0]))
         # Written whether or not it is one, since a branch here would often be guessed wrong.
         routing.hops[graph.start[node] + count] = arc
-        routing.waiting[head] += is_next & routing.is_in_region[head]
         count += is_next
     routing.hop_count[node] = count
-    routing.flow[node] = routing.demand[node]
 
 
 @inlined
-def order_region(graph: Graph, routing: Routing, size: int) -> None:
-    """Find the region's next hops, and list each node in ``order`` after all that send to it, which is Kahn's order."""
+def _order_region(graph: Graph, routing: Routing, size: int) -> None:
+    """After the search, find the region's next hops, and list each node in ``order`` after all that send to it."""
     if graph.counts_edges:
         _count_edges(graph, routing, size)
     for i in range(size):
         _find_next_hops(graph, routing, routing.region[i])
+    if graph.counts_edges:  # Otherwise every next hop is nearer, so the search's order will do.
+        _order_by_senders(graph, routing, size)
+
+
+@inlined
+def _order_by_senders(graph: Graph, routing: Routing, size: int) -> None:
+    """This is Kahn's order."""
+    for i in range(size):
+        node = routing.region[i]
+        for at in range(graph.start[node], graph.start[node] + routing.hop_count[node]):
+            routing.waiting[graph.head[routing.hops[at]]] += routing.is_in_region[graph.head[routing.hops[at]]]
     ready = 0
     for i in range(size):
         if not routing.waiting[routing.region[i]]:
@@ -443,29 +520,42 @@ def order_region(graph: Graph, routing: Routing, size: int) -> None:
 
 
 @inlined
-def _send_from_region(graph: Graph, routing: Routing, size: int, loads: Array) -> None:
-    order_region(graph, routing, size)
+def _send_from_region(graph: Graph, routing: Routing, size: int, loads: Array) -> int:
+    """Move the region's flow from its normal next hops to its new ones. Return about how many arcs that visited."""
+    normal, visited = routing.normal, 0
+    for i in range(size):
+        routing.flow[routing.region[i]] = routing.demand[routing.region[i]]
     for i in range(size):
         node = routing.order[i]
-        share = routing.flow[node] / max(routing.hop_count[node], 1)
-        for at in range(graph.start[node], graph.start[node] + routing.hop_count[node]):
+        first, count, old_count = graph.start[node], routing.hop_count[node], normal.hop_count[node]
+        visited += graph.start[node + 1] - first + graph.in_start[node + 1] - graph.in_start[node]
+        has_same_hop = count == old_count == 1 and routing.hops[first] == normal.hops[first]
+        if has_same_hop and routing.flow[node] == normal.share[node]:  # Most of a large region is as it was.
+            routing.flow[graph.head[routing.hops[first]]] += routing.flow[node]
+            continue
+        share = routing.flow[node] / max(count, 1)
+        for at in range(first, first + old_count):
+            _add_flow(graph, routing, normal.hops[at], -normal.share[node], loads)
+        for at in range(first, first + count):
             _add_flow(graph, routing, routing.hops[at], share, loads)
             routing.flow[graph.head[routing.hops[at]]] += share  # Outside the region, it is not read.
+    return visited
 
 
 @inlined
 def _add_flow(graph: Graph, routing: Routing, arc: int, amount: float, loads: Array) -> None:
     """Put flow on an arc. If that ends outside the region, its head has a difference to pass on."""
-    loads[arc] += amount
-    head = graph.head[arc]
-    if amount != 0 and not routing.is_in_region[head]:
-        routing.difference[head] += amount
-        routing.pending.enqueue(head, routing.normal.height[head])
+    if amount != 0:
+        routing.moves.note_move(arc, amount, loads)
+        head = graph.head[arc]
+        if not routing.is_in_region[head]:
+            routing.difference[head] += amount
+            routing.pending.enqueue(head, routing.normal.height[head])
 
 
 @inlined
-def _pass_differences_on(graph: Graph, routing: Routing, changes: Array) -> int:
-    normal, visited = routing.normal, 0
+def _pass_differences_on(graph: Graph, routing: Routing, changes: Array) -> None:
+    normal = routing.normal
     while routing.pending.extent[0]:
         node = routing.pending.take_highest()
         difference, lost, count = routing.difference[node], routing.lost[node], normal.hop_count[node]
@@ -473,11 +563,9 @@ def _pass_differences_on(graph: Graph, routing: Routing, changes: Array) -> int:
         flow = normal.share[node] * count
         if not count or (not lost and abs(difference) <= _ROUNDING * flow):
             continue
-        visited += count
         share = (flow + difference) / (count - lost)
         for at in range(graph.start[node], graph.start[node] + count):
             arc = normal.hops[at]
             is_lost = lost and (routing.blocks[arc] or routing.is_in_region[graph.head[arc]])
             _add_flow(graph, routing, arc, (0.0 if is_lost else share) - normal.share[node], changes)
     routing.pending.extent[1] = 0
-    return visited

@@ -18,7 +18,7 @@ from .._graph.failures import EdgeSets, Failures
 from .._graph.graph import Graph
 from .._graph.heap import NodeHeap, node_heap
 from .._graph.kernels import sequential
-from .._graph.routing import Routing, fail, may_move_flow, order_region, restore
+from .._graph.routing import Routing, fail, may_move_flow, restore
 from .._graph.search import WORK_IN_A_CALL
 from .._graph.types import Delays, Executor
 from .._runs.machine import expect_memory
@@ -114,16 +114,15 @@ def _find_delays(
         while place[1] < len(arcs.start) - 1:
             failure = place[1]
             place[1] += 1
-            first, stop = arcs.start[failure], arcs.start[failure + 1]
-            if not may_move_flow(graph, routing, arcs.arcs, first, stop):
+            if not may_move_flow(graph, routing, arcs, failure):
                 continue
             _mark(found.has_failed, nodes, failure, True)
             if not found.has_failed[traffic.ends[place[0]]]:
-                size = fail(graph, routing, arcs.arcs, first, stop)
+                size = fail(graph, routing, arcs, failure)
                 budget -= _try_failure(graph, routing, size, delay, tolerance, failure, found)
-                restore(routing, size, arcs.arcs, first, stop)
+                restore(routing, size, arcs, failure)
             _mark(found.has_failed, nodes, failure, False)
-            budget -= stop - first
+            budget -= arcs.start[failure + 1] - arcs.start[failure]
             if budget <= 0:
                 return
         finish(graph, traffic, work)
@@ -168,7 +167,6 @@ def _try_failure(
     """Note what a failure does to the demands from its region. Return about how many arcs that visited."""
     now, rows, visited = found.now, found.rows, 0
     changed = _speed_up_others(graph, routing, delay, found) if size else 0
-    order_region(graph, routing, size)
     for i in range(size - 1, -1, -1):
         node = routing.order[i]
         now[node], row = _slowest(graph, routing, node, delay, now), found.row[node]

@@ -1,7 +1,7 @@
 """Sequential ``failure_loads``: the failures in batches that fit in memory, on all cores or on an executor.
 
 A batch adds up, over all destinations, how each of its failures changes each arc's load. A failure's sum is taken in
-the same order whatever batch it is in, so the result does not depend on the batches.
+the same order whatever batch it is in, and runs along chains are never split. So the batches change no result.
 """
 
 import math
@@ -23,12 +23,14 @@ from .._graph.types import Executor, LinkLoads, LoadsAfterFailure
 from .._runs.batches import in_batches
 from .._runs.machine import cores
 from .by_destination import Shared
+from .chains import along_chains
 from .one_failure import cut_off_by
 from .results import FailureLoads
 from .routed import Routed
 
 _MOST_LOADS = 4_000_000  # In a batch: failures times arcs.
 _MOST_LOADS_IF_ROUTED_AGAIN = 16_000_000
+_LONGEST_RUN = 16  # Of failures along a chain, which stay in one batch.
 _WORTH_THREADS = 30_000  # Destinations times arcs.
 
 
@@ -54,22 +56,22 @@ def solve(routed: Routed, sets: EdgeSets, capacity: Array | None, executor: Exec
     is_large = len(traffic.ends) * len(graph.head) > _WORTH_THREADS
     matter = np.flatnonzero(np.bincount(sets.owners[routed.matter[sets.members]], minlength=count))
     most = (_MOST_LOADS if routed.keeps_all else _MOST_LOADS_IF_ROUTED_AGAIN) // max(len(graph.head), 1)
-    batches = _batches(matter, max(most, 1), cores() if is_large or executor is not None else 1)
-    jobs = [(len(numbers), partial(_run_batch, sets.for_kernels(numbers))) for numbers in batches]
+    matter, via = along_chains(graph, sets, matter, max(1, min(_LONGEST_RUN, _MOST_LOADS // max(len(graph.head), 1))))
+    batches = _batches(via, max(most, 1), cores() if is_large or executor is not None else 1)
+    jobs = [(len(at), partial(_run_batch, sets.for_kernels(matter[at], via[at]), matter[at])) for at in batches]
 
     # A failure that moves no flow leaves all as it is.
-    unchanged = _summary(
-        Loads(routed.loads, np.zeros((1, len(graph.head))), np.zeros(1, traffic.amount.dtype)), capacity
-    )
+    nothing = Loads(routed.loads, np.zeros((1, len(graph.head))), np.zeros(1, traffic.amount.dtype))
+    unchanged = _summary(nothing, np.zeros(1, np.int64), capacity)
     total = _Summary(*unchanged[:2], *(column.repeat(count) for column in unchanged[2:]))
     try:
         with in_batches(jobs, shared, "failure", threads=is_large and is_compiled, executor=executor) as summaries:
-            for numbers, summary in zip(batches, summaries, strict=True):
-                cause = np.append(numbers, -1)[summary.cause]
-                is_worse = (summary.worst > total.worst) | ((summary.worst == total.worst) & (cause < total.cause))
-                total.worst[is_worse], total.cause[is_worse] = summary.worst[is_worse], cause[is_worse]
+            for at, summary in zip(batches, summaries, strict=True):
+                worst, cause = summary.worst, summary.cause
+                is_worse = (worst > total.worst) | ((worst == total.worst) & (cause < total.cause))
+                total.worst[is_worse], total.cause[is_worse] = worst[is_worse], cause[is_worse]
                 for column, own in zip(total[2:], summary[2:], strict=True):
-                    column[numbers] = own
+                    column[matter[at]] = own
     finally:
         shared.is_abandoned = True
     return _as_dicts(routed, sets.names, capacity, total)
@@ -84,10 +86,12 @@ def loads_after(routed: Routed, sets: EdgeSets) -> Iterator[Array]:
         yield from _changes(failures, shared).after_failures()
 
 
-def _batches(failures: Array, size: int, workers: int) -> list[Array]:
-    """Deal the failures out like cards, since neighbours in the list tend to cost alike."""
-    count = min(len(failures), math.ceil(len(failures) / size / workers) * workers)
-    return [failures[first::count] for first in range(count)]
+def _batches(via: Array, size: int, workers: int) -> list[Array]:
+    """Deal the runs of failures out like cards, by their length, since neighbours in the list tend to cost alike."""
+    lengths = np.diff(np.flatnonzero(via < 0), prepend=-1)
+    count = min(len(lengths), math.ceil(len(via) / size / workers) * workers)
+    turn = lengths.argsort(kind="stable").argsort().repeat(lengths)
+    return [np.flatnonzero(turn % count == first) for first in range(count)]
 
 
 def _changes(failures: Failures, shared: Shared) -> Loads:
@@ -98,33 +102,59 @@ def _changes(failures: Failures, shared: Shared) -> Loads:
     return found._replace(normal=normal)
 
 
-def _run_batch(failures: Failures, shared: Shared) -> _Summary:
-    return _summary(_changes(failures, shared), shared.by_arc)
+def _run_batch(failures: Failures, numbers: Array, shared: Shared) -> _Summary:
+    return _summary(_changes(failures, shared), numbers, shared.by_arc)
 
 
-def _summary(found: Loads, capacity: Array | None) -> _Summary:
-    arcs, count = len(found.normal), len(found.cut_off)
+def _summary(found: Loads, numbers: Array, capacity: Array | None) -> _Summary:
+    """Sum up the changes of the failures that have these numbers."""
+    arcs, count = len(found.normal), len(numbers)
+    capacity = np.full(arcs, math.inf) if capacity is None else capacity
+    fullest_first = np.lexsort((-found.normal, -utilization_of(found.normal, capacity)))
     by_failure = np.full(count, -1), np.zeros(count), np.zeros(count)
     summary = _Summary(found.normal.copy(), np.full(arcs, -1), *by_failure, np.zeros(0))
-    _summarize(found.normal, found.changes, np.full(arcs, math.inf) if capacity is None else capacity, summary)
+    _summarize(found.normal, found.changes, numbers, capacity, fullest_first, summary)
     return summary._replace(cut_off=found.cut_off)
 
 
 @sequential
-def _summarize(normal: Array, changes: Array, capacity: Array, summary: _Summary) -> None:
+def _summarize(
+    normal: Array, changes: Array, numbers: Array, capacity: Array, fullest_first: Array, summary: _Summary
+) -> None:
     """Find each arc's worst load; and each failure's arc of the highest utilization and then load, and its overload."""
-    for failure in range(len(summary.link)):
-        row, highest = changes[failure], 0.0
-        for arc in range(len(normal)):
+    listed = np.empty(len(normal), np.int64)
+    for failure in range(len(numbers)):
+        row, number, highest = changes[failure], numbers[failure], 0.0
+        count = _list_arcs(normal, row, capacity, fullest_first, listed)
+        for arc in listed[:count]:
             load = row[arc] = load_after(normal[arc], row[arc])
-            if load > summary.worst[arc]:
-                summary.worst[arc], summary.cause[arc] = load, failure
+            if load > summary.worst[arc] or (load == summary.worst[arc] and number < summary.cause[arc]):
+                summary.worst[arc], summary.cause[arc] = load, number
             if load - capacity[arc] > FLOAT_TOLERANCE * capacity[arc]:
                 summary.overload[failure] += load - capacity[arc]
             highest = max(highest, _share(load, capacity[arc]))
-        for arc in range(len(normal)):
-            if row[arc] > summary.load[failure] and _share(row[arc], capacity[arc]) >= (1 - FLOAT_TOLERANCE) * highest:
-                summary.link[failure], summary.load[failure] = arc, row[arc]
+        for arc in listed[:count]:
+            load, most = row[arc], summary.load[failure]
+            is_more = load > most or (load == most and arc < summary.link[failure])
+            if is_more and _share(load, capacity[arc]) >= (1 - FLOAT_TOLERANCE) * highest:
+                summary.link[failure], summary.load[failure] = arc, load
+
+
+@inlined
+def _list_arcs(normal: Array, row: Array, capacity: Array, fullest_first: Array, listed: Array) -> int:
+    """List the arcs that a failure changes, and those others that are overloaded or fullest. Return their number."""
+    count, highest = 0, -1.0
+    for arc in range(len(row)):
+        listed[count] = arc
+        count += row[arc] != 0
+    for arc in fullest_first:
+        share = _share(normal[arc], capacity[arc])
+        if highest == 0 or (share <= 1 and share < (1 - FLOAT_TOLERANCE) * highest):
+            break
+        if row[arc] == 0:
+            listed[count], highest = arc, max(highest, share)
+            count += 1
+    return count
 
 
 @inlined

@@ -2,6 +2,8 @@
 
 import math
 import random
+from fractions import Fraction
+from itertools import pairwise
 
 import networkx as nx
 import pytest
@@ -10,7 +12,7 @@ from traffic_cases import EXACT, PALETTES, close, failing, scenario, some_failur
 from traffic_oracle import arcs_failing, arcs_of, route
 
 import nx_congest
-from nx_congest._traffic import routed
+from nx_congest._traffic import every_failure, routed
 
 BACKENDS = [{}, {"backend": "congest"}]
 
@@ -44,31 +46,50 @@ def test_failure_loads(palettes, monkeypatch):
         failure = "link" if seed % 5 == 0 else random_failure(G, seed)
         if isinstance(failure, dict):
             failure["site"] = {"nodes": list(G)[:1], "edges": failure["duct 9"]}
-        by_link, by_failure = nx.failure_loads(G, demands=demands, failure=failure)
-        capacity = {arc: data["capacity"] for arc, data in arcs_of(G).items()}
+        check_failure_loads(G, demands, failure, seed)
 
-        def utilization(arc, load, capacity=capacity):
-            return load and (load / capacity[arc] if capacity[arc] else math.inf)
 
-        normal, before = route(G, demands)
-        cases = {name: route(G, demands, failing(G, failure, name)) for name in by_failure}
-        for name, (loads, after) in cases.items():
-            row, lost = by_failure[name], [pair for pair in before if before[pair] < after[pair] == math.inf]
-            assert row["cut_off"] == close(sum(1 if demands is None else demands[pair] for pair in lost)), seed
-            assert row["overload"] == close(sum(max(0, load - capacity[arc]) for arc, load in loads.items()))
-            assert (row["link"] is None) == (not any(loads.values()))
-            assert row["load"] == close(loads.get(row["link"], 0))
-            assert row["utilization"] == close(max(map(utilization, loads, loads.values()), default=0))
-            assert row["utilization"] == close(utilization(row["link"], row["load"]))
-        assert by_link.keys() == normal.keys()
-        for arc, row in by_link.items():
-            worst = max([normal[arc], *(loads[arc] for loads, _ in cases.values())])
-            assert [row["normal"], row["worst"]] == close([normal[arc], worst]), seed
-            assert row["utilization"] == close(utilization(arc, worst))
-            if worst > normal[arc]:
-                assert cases[row["failure"]][0][arc] == close(worst)
-            else:
-                assert row["failure"] is None
+@pytest.mark.filterwarnings("ignore:.*share a key")
+def test_failures_along_chains(monkeypatch):
+    for seed in range(40):
+        monkeypatch.setattr(every_failure, "_LONGEST_RUN", [3, 16][seed % 2])
+        rng, G = random.Random(seed), nx.MultiGraph()
+        weights = rng.choice([[1], [1, 2, 3], [0.1, 0.2, 0.3], [0, 1], [Fraction(1, 3), 1]])
+        for number in range(rng.randint(1, 4)):  # These make rings, dead ends and parallel chains too.
+            inner = [(number, i) for i in range(rng.randint(1, 4))]
+            for u, v in pairwise([rng.randrange(3), *inner, rng.randrange(3)]):
+                G.add_edge(u, v, weight=rng.choice(weights), capacity=rng.choice([1, 10, 40]))
+        G.nodes[rng.choice(list(G))]["no_transit"] = seed % 4 == 0
+        demands = {tuple(rng.sample(list(G), 2)): rng.choice([1, 2.5]) for _ in range(4)} if seed % 3 else None
+        check_failure_loads(G.to_directed() if seed % 5 == 0 else G, demands, "link", seed)
+
+
+def check_failure_loads(G, demands, failure, seed):
+    by_link, by_failure = nx.failure_loads(G, demands=demands, failure=failure)
+    capacity = {arc: data["capacity"] for arc, data in arcs_of(G).items()}
+
+    def utilization(arc, load):
+        return load and (load / capacity[arc] if capacity[arc] else math.inf)
+
+    normal, before = route(G, demands)
+    cases = {name: route(G, demands, failing(G, failure, name)) for name in by_failure}
+    for name, (loads, after) in cases.items():
+        row, lost = by_failure[name], [pair for pair in before if before[pair] < after[pair] == math.inf]
+        assert row["cut_off"] == close(sum(1 if demands is None else demands[pair] for pair in lost)), seed
+        assert row["overload"] == close(sum(max(0, load - capacity[arc]) for arc, load in loads.items()))
+        assert (row["link"] is None) == (not any(loads.values()))
+        assert row["load"] == close(loads.get(row["link"], 0))
+        assert row["utilization"] == close(max(map(utilization, loads, loads.values()), default=0))
+        assert row["utilization"] == close(utilization(row["link"], row["load"]))
+    assert by_link.keys() == normal.keys()
+    for arc, row in by_link.items():
+        worst = max([normal[arc], *(loads[arc] for loads, _ in cases.values())])
+        assert [row["normal"], row["worst"]] == close([normal[arc], worst]), seed
+        assert row["utilization"] == close(utilization(arc, worst))
+        if worst > normal[arc]:
+            assert cases[row["failure"]][0][arc] == close(worst)
+        else:
+            assert row["failure"] is None
 
 
 @pytest.mark.parametrize("options", BACKENDS)
