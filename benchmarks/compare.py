@@ -24,7 +24,6 @@ from graphblas_backend.support.compiling import Policy
 from .workloads import corners, far_apart, grid, random_demands, regular, topology, weighted
 
 ROOT = Path(__file__).parent.parent
-_TURNS, _BUDGET = 12, 6  # A case ends after so many turns, or seconds and two turns.
 _SHORTEST_TURN = 0.2  # Seconds. A quick call is repeated, and its best time counts.
 SIMULATED: dict[str, Any] = {"backend": "congest", "seed": 0}
 
@@ -96,7 +95,7 @@ def tree_of(commit: str | None) -> Path:
     return folder
 
 
-def compare(case: str, trees: list[Path]) -> str:
+def compare(case: str, trees: list[Path], seconds: float) -> str:
     command = [sys.executable, "-m", __spec__.name, "-", "--serve", case]
     with ExitStack() as stack:
         start = partial(subprocess.Popen, command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, bufsize=1)
@@ -106,7 +105,8 @@ def compare(case: str, trees: list[Path]) -> str:
         if not all(costs):
             return f"{case}: one side could not run it"
         turns: list[list[float]] = []
-        while len(turns) < 2 or (len(turns) < _TURNS and sum(map(sum, turns)) < _BUDGET):
+        end = time.perf_counter() + seconds
+        while len(turns) < 2 or time.perf_counter() < end:
             turns.append([float(side.stdin.write("\n") and side.stdout.readline()) for side in sides])
     old, new = map(min, zip(*turns, strict=True))
     differ = "" if costs[0] == costs[1] else f"; rounds and bits went from {costs[0].strip()} to {costs[1].strip()}"
@@ -118,6 +118,7 @@ def main() -> None:
     parser.add_argument("old")
     parser.add_argument("new", nargs="?")
     parser.add_argument("--cases", nargs="+", default=[""], help=f"beginnings of: {', '.join(CASES)}")
+    parser.add_argument("--seconds", type=float, default=6, help="how long a case goes on, if two turns take less")
     parser.add_argument("--serve", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.serve:
@@ -125,7 +126,7 @@ def main() -> None:
     trees = [tree_of(arguments.old), tree_of(arguments.new)]
     for case in CASES:
         if case.startswith(tuple(arguments.cases)):
-            print(compare(case, trees), flush=True)
+            print(compare(case, trees, arguments.seconds), flush=True)
 
 
 if __name__ == "__main__":

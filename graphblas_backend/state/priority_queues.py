@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..support.jit import inlined, record, records, state
+from ..support.jit import inlined, prefetch, record, records, state
 from ..support.memory import Memory
 from .node_list import NodeList, node_list
 
@@ -103,6 +103,23 @@ class PriorityQueues(NamedTuple):
         if not region.front:
             self.refill(region)
         return self.arena[region.first + region.front - 1].first
+
+    def fetch_front(self, node: int) -> None:
+        """For speed alone: prefetch the least pairs of a node."""
+        region = self.regions[node]
+        for at in range(1, min(region.front, 16), 4):
+            prefetch(self.arena, region.first + region.front - at)
+
+    def upcoming(self, node: int) -> range:
+        """Return where a few of a node's least pairs lie in the arena."""
+        region = self.regions[node]
+        if region.back and not region.front:
+            self.refill(region)
+        return range(region.first + max(0, region.front - 2 * _FEW), region.first + region.front)
+
+    def is_time_to_fetch(self, node: int) -> bool:
+        """Be true after every few pops, and so before the pairs that were ``upcoming`` have run out."""
+        return self.regions[node].front % _FEW == 0
 
     def sort_in(self, base: int, at: int, first: int, second: int) -> None:
         """Insert a pair into the front that runs from ``base`` to before ``at``."""

@@ -9,6 +9,7 @@ import numpy as np
 from .arrays import Array
 from .errors import MemoryLimitExceeded
 
+_SMALL = 1 << 24  # Bytes.
 _PIECE = 1 << 22  # Elements at a time, so that Ctrl-C need not wait for gigabytes.
 
 
@@ -50,7 +51,9 @@ class Memory:
         """Return the array itself if it has that many rows, or else a longer copy."""
         if rows <= len(array):
             return array
-        longer = self.array((max(rows, 2 * len(array)), *array.shape[1:]), purpose, dtype=array.dtype)
+        # Rows that are never used cost no time, and copies do. But they count against the limit.
+        factor = 8 if array.nbytes < min(self._limit / 1000, _SMALL) else 2
+        longer = self.array((max(rows, factor * len(array)), *array.shape[1:]), purpose, dtype=array.dtype)
         for first in range(0, len(array), _PIECE):
             longer[first : min(first + _PIECE, len(array))] = array[first : first + _PIECE]
         return longer

@@ -38,7 +38,8 @@ _HOST = record("sweep last_label room")
 """How often a real node has gone round its keys, the label that it sent last, and how many more it may store."""
 
 _KEY, _DISTANCE, _TAG = range(3)
-_PIECE = 128  # Entries of an inbox that are fetched together.
+_PIECE = 512  # Entries of an inbox that are looked up together.
+_AHEAD = 32  # How many entries ahead the processor is asked to fetch a label.
 
 
 def most_nodes(sim: Simulation, channel: Channel) -> int:
@@ -117,9 +118,12 @@ class _Search(NamedTuple):
         for i in range(hosts):
             host = agenda.pending.at(i)
             if table.is_dense() and i + 4 < hosts:
-                self.fetch_labels(agenda.pending.at(i + 4), agenda.pending.at(i + 2), most)
+                agenda.fetch_front(agenda.pending.at(i + 4))
+                self.fetch_labels(agenda.pending.at(i + 2))
             room = most
             while room and agenda.held(host):
+                if table.is_dense() and agenda.is_time_to_fetch(host):
+                    self.fetch_labels(host)
                 distance, label = agenda.pop(host)
                 key, node = self.split(label)
                 slot = table.slot(node, key)
@@ -138,15 +142,11 @@ class _Search(NamedTuple):
         """Return the key and the node of a label on the agenda."""
         return label >> self.node_bits, label & ((1 << self.node_bits) - 1)
 
-    def fetch_labels(self, later: int, sooner: int, most: int) -> None:
-        """For speed alone: prefetch what two of the next hosts will read, which lies all over memory."""
-        arena, table = self.agenda.arena, self.table
-        region = self.agenda.regions[later]
-        for at in range(1, min(region.front, 16), 4):
-            prefetch(arena, region.first + region.front - at)
-        region = self.agenda.regions[sooner]
-        for at in range(region.first + max(0, region.front - 2 * most), region.first + region.front):
-            key, node = self.split(arena[at].second)
+    def fetch_labels(self, host: int) -> None:
+        """For speed alone: prefetch the labels that a host announces next, which lie all over memory."""
+        agenda, table = self.agenda, self.table
+        for at in agenda.upcoming(host):
+            key, node = self.split(agenda.arena[at].second)
             slot = table.dense_slot(node, key)
             prefetch(table.bits, slot)
             if len(table.tag):
@@ -158,14 +158,19 @@ class _Search(NamedTuple):
     def absorb(self, mailbox: Mailbox) -> bool:
         """Keep the entries of an inbox that improve a label. False if an array must grow first.
 
-        Most entries are no gain. So the inbox is read in pieces, and a quick first pass picks out the rest.
+        The inbox is read in pieces. A quick first pass picks the entries that may be a gain.
         """
         table, head, picked = self.table, mailbox.head[0], self.picked
         is_dense = table.is_dense()
         while head.read < head.delivered:
             stop = min(head.read + len(picked), head.delivered)
             count = self.pick(mailbox, head.read, stop) if is_dense else self.pick_by_look_up(mailbox, head.read, stop)
-            for entry in picked[:count]:
+            for i in range(count):
+                entry = picked[i]
+                if is_dense:
+                    prefetch(table.bits, self.slots[min(i + _AHEAD, count - 1)])
+                    if mailbox.value[entry] > table.bits[self.slots[i]]:
+                        continue
                 node, distance, key = mailbox.receiver[entry], mailbox.value[entry], mailbox.field(entry, _KEY)
                 slot = table.slot(node, key)
                 if self.spared.group_mask:
@@ -187,26 +192,22 @@ class _Search(NamedTuple):
         return True
 
     def pick(self, mailbox: Mailbox, first: int, stop: int) -> int:
-        """List in ``picked`` the entries that are as good as their label in a dense table, and return their number.
+        """List in ``picked`` the entries for this thread's nodes, and their ``slots``. Return their number.
 
         As a trick for speed, each entry is written to the list, and a comparison says whether the list grows.
         """
-        table, picked, bits = self.table, self.picked, self.table.bits
-        message, receiver, value, payload = mailbox.message, mailbox.receiver, mailbox.value, mailbox.payload
-        own = 0
-        for entry in range(first, stop):  # Other threads take the other nodes.
-            picked[own] = entry
-            own += (self.first_node <= receiver[entry]) & (receiver[entry] < self.node_end)
-        for entry in picked[:own]:
-            prefetch(bits, table.dense_slot(receiver[entry], payload[message[entry], _KEY]))
-        count = 0
-        for entry in picked[:own]:
+        picked, receiver, count = self.picked, mailbox.receiver, 0
+        for entry in range(first, stop):
             picked[count] = entry
-            count += value[entry] <= bits[table.dense_slot(receiver[entry], payload[message[entry], _KEY])]
+            count += (self.first_node <= receiver[entry]) & (receiver[entry] < self.node_end)
+        for i in range(count):
+            self.slots[i] = self.table.dense_slot(receiver[picked[i]], mailbox.field(picked[i], _KEY))
+            if i < _AHEAD:
+                prefetch(self.table.bits, self.slots[i])
         return count
 
     def pick_by_look_up(self, mailbox: Mailbox, first: int, stop: int) -> int:
-        """As ``pick``, for other tables. Each loop prefetches what the next will read, so that the waits overlap."""
+        """For other tables: list the entries that are as good as their label. Each loop prefetches for the next."""
         table, picked, slots = self.table, self.picked, self.slots
         accepted = 0
         for entry in range(first, stop):
@@ -395,6 +396,7 @@ class PipelinedBellmanFord:
             agenda=empty_priority_queues(sim.memory, sim.net.n, nodes, room),
             mailbox=sim.mailbox(self.channel, self.format, 1024),
             picked=self._state.picked.copy(),
+            slots=self._state.slots.copy(),
             first_node=nodes.start,
             node_end=nodes.stop,
         )
