@@ -10,9 +10,9 @@ import numpy as np
 from ..model.batches import Batch, Inbox
 from ..model.channels import Channel
 from ..model.formats import Format
-from ..model.mailbox import BEST, EACH, HEAD, SUM, Mailbox
+from ..model.mailbox import Mailbox, new_mailbox
 from ..model.network import Network
-from ..model.semirings import context_for, restore_context, semiring
+from ..model.semirings import context_for, restore_context
 from ..support.errors import ModelViolation, RoundLimitExceeded
 from ..support.memory import Memory
 from .diagnostics import describe_fault, note_on_ids
@@ -25,7 +25,6 @@ from .transcript import Part
 _State = TypeVar("_State")
 OnRound = Callable[[int], None] | None
 
-_SMALL_INBOX = 4096
 _FIRST_EFFORT, _MOST_EFFORT = 1 << 12, 1 << 20  # Messages between two returns to Python.
 _PAUSE_EVERY = 0.2  # Seconds, at most. The effort grows toward that.
 
@@ -64,7 +63,7 @@ class Driver:
         self.mailboxes_made = 0
         self._sums_floats = False
         self._activity_bytes = self.loop.activity.nodes.view(np.uint8)
-        self._kinds: dict[int, tuple[Channel, Format]] = {}
+        self._kinds: dict[int, tuple[Channel, Format, object]] = {}
         # What runs in the current phase.
         self._compiled: Any = None
         self._detector: Any = None
@@ -91,41 +90,19 @@ class Driver:
         ``work``, its sender does not count as busy. ``control`` is for termination detection.
         """
         self.mailboxes_made += 1
-        number, is_float = self.mailboxes_made, channel.carries_floats(format)
-        semiring_handle, value_type = semiring(format.semiring, is_float)
-        constants = {
-            "number": number,
-            "bits": format.bits + channel.role_bits + kind_bits,
-            "value": format.column.get(format.value or "", -1),
-            "key": format.column.get(format.key or "", -1),
-            "sees": BEST if format.select else SUM if format.combine else EACH,
-            "is_float": is_float,
-            "is_work": work and not control,
-            "is_control": control,
-            "semiring": semiring_handle,
-            "type": value_type,
-            "matrix": channel.matrix(is_float).handle,
-            "context": context_for(format.semiring, is_float),
-            "ports": len(channel.host),
-            "nodes": channel.size,
-        }
-        self._sums_floats |= bool(constants["context"])
-        # All at once, since to set the fields one by one would take longer than a small phase.
-        head = np.array([constants.get(name, 0) for name in HEAD.names or ()], np.int64).view(HEAD)
-        # The head holds only the address of the channel's matrix, which must live as long.
-        self._kinds[number] = channel, format
-        weakref.finalize(head, self._kinds.pop, number).atexit = False
-        width = len(format.fields)
-        outbox = np.empty(rows, np.int64), np.empty((rows, width), np.int64)
-        message, receiver, value = np.empty((3, min(_SMALL_INBOX, 2 * len(channel.target))), np.int64)
-        log = np.empty((256 if self._is_logging else 0, 3 + width), np.int64)
-        return Mailbox(
-            head, format.largest, channel.start, channel.link, channel.host, *outbox, message, receiver, value, log
+        number, bits, kinds = self.mailboxes_made, format.bits + channel.role_bits + kind_bits, self._kinds
+        log_rows, work = 256 if self._is_logging else 0, work and not control
+        mailbox = new_mailbox(
+            channel, format, rows, log_rows, number=number, bits=bits, is_work=work, is_control=control
         )
+        self._sums_floats |= context_for(format.semiring, channel.carries_floats(format)) != 0
+        # This keeps the channel for as long as the mailbox lives, and no longer.
+        kinds[number] = channel, format, weakref.ref(mailbox.head, lambda _: kinds.pop(number))
+        return mailbox
 
     def kind_of(self, mailbox: Mailbox) -> tuple[Channel, Format]:
         """Return what a mailbox was made for."""
-        return self._kinds[mailbox.head[0]["number"]]
+        return self._kinds[mailbox.head[0]["number"]][:2]
 
     def grown(self, state: _State) -> _State:
         """Return a compiled state in which every part has the room that it asked for."""
@@ -264,4 +241,4 @@ class Driver:
             (mailbox,) = (mailbox for mailbox in self._all_mailboxes() if mailbox.head[0]["number"] == number)
             if status >= OVERFULL:
                 refund(ledger, mailbox)
-            raise describe_fault(status, self._net, ledger, mailbox, *self._kinds[number], with_ids=self._names_ids)
+            raise describe_fault(status, self._net, ledger, mailbox, *self.kind_of(mailbox), with_ids=self._names_ids)

@@ -60,8 +60,10 @@ class Legend(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def _largest(fields: tuple[Field, ...]) -> Array:
-    return np.array([-1 if field.is_float else 2 ** min(field.bits, 63) - 1 for field in fields], np.int64)
+def _layout(fields: tuple[tuple[str, Field], ...]) -> tuple[dict[str, int], int, Array]:
+    """Return each field's column, the bits of all, and each field's largest value, which is -1 for a float."""
+    largest = np.array([-1 if field.is_float else 2 ** min(field.bits, 63) - 1 for _, field in fields], np.int64)
+    return {name: i for i, (name, _) in enumerate(fields)}, sum(field.bits for _, field in fields), largest
 
 
 class Format:
@@ -100,8 +102,7 @@ class Format:
         kind: str | tuple[str, ...] | None = None,
     ) -> None:
         self.fields, self.kind = fields, kind
-        self.column = {name: i for i, name in enumerate(fields)}
-        self.bits = sum(field.bits for field in fields.values())
+        self.column, self.bits, self.largest = _layout(tuple(fields.items()))
         self.value = value
         if select:
             self.semiring = BEST_AND_SENDER
@@ -109,7 +110,6 @@ class Format:
             self.semiring = semiring if value else "any_second"
         self.combine, self.select = combine, select
         self.key = key
-        self.largest = _largest(tuple(fields.values()))
         if self.bits < 1:
             raise ModelViolation("a message has at least one bit")
         if combine and any(f.bits and name not in (key, value, fixed) for name, f in fields.items()) and value:
