@@ -24,6 +24,13 @@ nx_congest.failure_delays(G)["a", "c"]["worst"].upper()  # wrong
 nx_congest.protection_coverage(G)["a"]["alternates"]  # wrong
 nx_congest.failure_loads(G, executor=4)  # wrong
 nx_congest.failure_loads(G, failure=["a"])  # wrong
+nx_congest.tune_weights(G, seed=0).after + 1
+nx_congest.tune_weights(G, seed="0")  # wrong
+class Flood(nx_congest.NodeProtocol): ...
+class Phases(nx_congest.Algorithm): ...
+nx_congest.run(G, Flood), nx_congest.steps(G, Phases()), nx_congest.check_causality(G, nx_congest.shortest_cycles)
+nx_congest.run(G, "Flood")  # wrong
+nx_congest.run(Flood, G)  # wrong
 """
 
 

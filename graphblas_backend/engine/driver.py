@@ -10,9 +10,9 @@ import numpy as np
 from ..model.batches import Batch, Inbox
 from ..model.channels import Channel
 from ..model.formats import Format
-from ..model.mailbox import Mailbox, new_mailbox
+from ..model.mailbox import BEST, EACH, HEAD, NO_COUNTS, SUM, Mailbox
 from ..model.network import Network
-from ..model.semirings import context_for, restore_context
+from ..model.semirings import context_for, restore_context, semiring
 from ..support.errors import ModelViolation, RoundLimitExceeded
 from ..support.memory import Memory
 from .diagnostics import describe_fault, note_on_ids
@@ -25,6 +25,7 @@ from .transcript import Part
 _State = TypeVar("_State")
 OnRound = Callable[[int], None] | None
 
+_SMALL_INBOX = 4096
 _FIRST_EFFORT, _MOST_EFFORT = 1 << 12, 1 << 20  # Messages between two returns to Python.
 _PAUSE_EVERY = 0.2  # Seconds, at most. The effort grows toward that.
 
@@ -90,15 +91,23 @@ class Driver:
         ``work``, its sender does not count as busy. ``control`` is for termination detection.
         """
         self.mailboxes_made += 1
-        number, bits, kinds = self.mailboxes_made, format.bits + channel.role_bits + kind_bits, self._kinds
-        log_rows, work = 256 if self._is_logging else 0, work and not control
-        mailbox = new_mailbox(
-            channel, format, rows, log_rows, number=number, bits=bits, is_work=work, is_control=control
-        )
-        self._sums_floats |= context_for(format.semiring, channel.carries_floats(format)) != 0
-        # This keeps the channel for as long as the mailbox lives, and no longer.
-        kinds[number] = channel, format, weakref.ref(mailbox.head, lambda _: kinds.pop(number))
-        return mailbox
+        number, kinds, is_float = self.mailboxes_made, self._kinds, channel.carries_floats(format)
+        context = context_for(format.semiring, is_float)
+        self._sums_floats |= context != 0
+        costs = format.bits + channel.role_bits + kind_bits, work and not control, control
+        columns = format.column.get(format.value or "", -1), format.column.get(format.key or "", -1)
+        sees = BEST if format.select else SUM if format.combine else EACH
+        product = sees, is_float, *semiring(format.semiring, is_float), context
+        matrix = channel.matrix(is_float).handle, len(channel.host), channel.size
+        # All at once, since to set the fields one by one would take longer than a small phase.
+        head = np.array([(*NO_COUNTS, number, *costs, *columns, *product, *matrix)], HEAD)
+        # The head holds only the address of the channel's matrix, which must live as long.
+        kinds[number] = channel, format, weakref.ref(head, lambda _: kinds.pop(number))
+        width, copies = len(format.fields), min(_SMALL_INBOX, 2 * len(channel.target))
+        outbox = np.empty(rows, np.int64), np.empty((rows, width), np.int64)
+        inbox = np.empty(copies, np.int64), np.empty(copies, np.int64), np.empty(copies, np.int64)
+        log = np.empty((256 if self._is_logging else 0, 3 + width), np.int64)
+        return Mailbox(head, format.largest, channel.start, channel.link, channel.host, *outbox, *inbox, log)
 
     def kind_of(self, mailbox: Mailbox) -> tuple[Channel, Format]:
         """Return what a mailbox was made for."""

@@ -7,9 +7,6 @@ import numpy as np
 from ..support.arrays import Array, Ids, RawValues
 from ..support.jit import record, state
 from ..support.memory import Memory
-from .channels import Channel
-from .formats import Format
-from .semirings import context_for, semiring
 
 EACH, SUM, BEST = range(3)
 """What a receiver sees: each message, the semiring's sum for each key, or the best message for each key."""
@@ -18,8 +15,8 @@ _COUNTS = "sent delivered read charged_in is_waiting rows logged rows_wanted cop
 HEAD = record(
     f"{_COUNTS} number bits is_work is_control value key sees is_float semiring type context matrix ports nodes"
 )
-_ZEROS = (0,) * len(_COUNTS.split())
-_SMALL_INBOX = 4096
+NO_COUNTS = (0,) * len(_COUNTS.split())
+"""The first fields of a new head. The others describe the format, its semiring and the channel."""
 
 
 @state
@@ -98,40 +95,6 @@ class Mailbox(NamedTuple):
         rows = self.log[: self.head[0]["logged"]].copy()
         self.head["logged"] = 0
         return rows
-
-
-def new_mailbox(
-    channel: Channel,
-    format: Format,
-    rows: int,
-    log_rows: int,
-    *,
-    number: int,
-    bits: int,
-    is_work: bool,
-    is_control: bool,
-) -> Mailbox:
-    """Return an empty mailbox. It has only the address of the channel's matrix, so the channel must live as long."""
-    is_float, width = channel.carries_floats(format), len(format.fields)
-    copies = min(_SMALL_INBOX, 2 * len(channel.target))
-    value, key = format.column.get(format.value or "", -1), format.column.get(format.key or "", -1)
-    sees = BEST if format.select else SUM if format.combine else EACH
-    product = *semiring(format.semiring, is_float), context_for(format.semiring, is_float)
-    matrix = channel.matrix(is_float).handle, len(channel.host), channel.size
-    return Mailbox(
-        # All fields at once, since to set them one by one would take longer than a small phase.
-        np.array([(*_ZEROS, number, bits, is_work, is_control, value, key, sees, is_float, *product, *matrix)], HEAD),
-        format.largest,
-        channel.start,
-        channel.link,
-        channel.host,
-        port=np.empty(rows, np.int64),
-        payload=np.empty((rows, width), np.int64),
-        message=np.empty(copies, np.int64),
-        receiver=np.empty(copies, np.int64),
-        value=np.empty(copies, np.int64),
-        log=np.empty((log_rows, 3 + width), np.int64),
-    )
 
 
 def blank_mailbox() -> Mailbox:

@@ -17,11 +17,15 @@ class Executor(Protocol):
 
 
 if TYPE_CHECKING:
+    import random
+
     import networkx as nx
+    import numpy as np
 
     AnyGraph: TypeAlias = nx.Graph | BackendGraph
+    Seed: TypeAlias = int | np.integer | random.Random | np.random.Generator | np.random.RandomState | None
 else:  # NetworkX loads this file before it has defined its graphs.
-    AnyGraph = Any
+    AnyGraph = Seed = Any
 
 EdgeValue: TypeAlias = Hashable | Callable[[Any, Any, Any], Any]
 """A weight, capacity or delay: the name of an edge attribute, a function of ``(u, v, data)``, or None."""

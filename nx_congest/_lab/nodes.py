@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -26,6 +26,9 @@ from .watcher import Watcher
 
 class InPhases:
     """Marks an algorithm: a series of phases."""
+
+
+AnyProtocol: TypeAlias = NodeProtocol | Vectorised | InPhases | type[NodeProtocol] | type[Vectorised] | type[InPhases]
 
 
 def is_protocol(candidate: object) -> bool:
@@ -132,7 +135,7 @@ class Nodes(StandardSteps):
         receivers = None if to is None else np.broadcast_to(self.__phases.ids(to, check=False), len(senders)).copy()
         return self.__current().batch(senders, receivers, along, fields)
 
-    def run(self, protocol: object, *, inputs: object = None, rounds: Any = None, name: str | None = None) -> Any:
+    def run(self, protocol: AnyProtocol, *, inputs: object = None, rounds: Any = None, name: str | None = None) -> Any:
         """Run a protocol of either tier as a phase of its own, or the phases of an algorithm.
 
         Parameters

@@ -5,11 +5,12 @@ from typing import Any
 
 from .._graph.types import AnyGraph, EdgeValue
 from .experiment import Experiment
+from .nodes import AnyProtocol
 
 
 def run(
     G: AnyGraph,
-    protocol: object,
+    protocol: AnyProtocol,
     *,
     weight: EdgeValue = "weight",
     inputs: Mapping[Any, Any] | None = None,

@@ -6,12 +6,13 @@ from typing import Any
 from .._graph.types import AnyGraph, EdgeValue
 from .._runs.messages import SentMessage as SentMessage  # Stored steps look for the class here.
 from .experiment import Experiment
+from .nodes import AnyProtocol
 from .watcher import Step
 
 
 def steps(
     G: AnyGraph,
-    protocol: object,
+    protocol: AnyProtocol,
     *,
     weight: EdgeValue = "weight",
     inputs: Mapping[Any, Any] | None = None,

@@ -6,7 +6,7 @@ NetworkX loads this file while it is being imported, so all that is heavy is imp
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
-from .._graph.types import AffectedDemand, AnyGraph, Delays, EdgeValue, Executor
+from .._graph.types import AffectedDemand, AnyGraph, Delays, EdgeValue, Executor, Seed
 from .._runs.dispatch import new_function, sequential_function
 from .results import FailureLoads, Tuning
 
@@ -368,7 +368,7 @@ def tune_weights(
     max_changes: int | None = None,
     max_weight: int = 65535,
     effort: float = 1,
-    seed: object = None,
+    seed: Seed = None,
     no_transit: Hashable | None = "no_transit",
     backend: str | None = None,
 ) -> Tuning:

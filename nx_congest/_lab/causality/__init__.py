@@ -1,6 +1,7 @@
 """Test from outside that nodes act only on what they could know."""
 
 import random
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -8,9 +9,9 @@ from graphblas_backend.engine.transplant import Recorder
 from graphblas_backend.support.errors import ModelViolation
 
 from ..._graph.snapshot import graph_of
-from ..._graph.types import AnyGraph, EdgeValue
+from ..._graph.types import AnyGraph, EdgeValue, Seed
 from ..._runs.options import integer_seed
-from ..nodes import is_protocol
+from ..nodes import AnyProtocol, is_protocol
 from ..runner import run
 from .changes import check_changes, check_demands, check_inputs, check_repeatable
 from .deafness import check_deafness
@@ -23,7 +24,13 @@ _REPEATS = 12  # After a violation. One repeat can miss a protocol that tosses f
 
 
 def check_causality(
-    G: AnyGraph, protocol: object, *, weight: EdgeValue = "weight", trials: int = 20, seed: Any = 0, **options: Any
+    G: AnyGraph,
+    protocol: AnyProtocol | Callable[..., Any],
+    *,
+    weight: EdgeValue = "weight",
+    trials: int = 20,
+    seed: Seed = 0,
+    **options: Any,
 ) -> int:
     """Check that no node acts on anything that has not reached it.
 

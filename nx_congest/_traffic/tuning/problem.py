@@ -19,6 +19,7 @@ from ..questions import Question
 _COPIES_OF_THE_LOADS = 5
 _NORMAL_ROUTING = 0.15  # Its share of the work of trying all failures.
 _WORK_IN_PYTHON = 350  # What each trial costs beside its kernel, in destinations times arcs.
+_CALL_IN_TRIALS = 10  # ``failure_loads`` also reads the graph, so it counts as having this many times as much.
 
 
 class Trial(NamedTuple):
@@ -67,7 +68,7 @@ class Problem:
         self.knob = np.where(in_pairs & (edges.weights == edges.weights[self.link]), self.link, own)
         self.work = 0.0
         self._all_failures = sets.for_kernels(np.arange(len(sets.names)))
-        self._overhead = _WORK_IN_PYTHON / (_WORK_IN_PYTHON * 10 + len(traffic.ends) * len(capacity))
+        self._overhead = _WORK_IN_PYTHON / (_WORK_IN_PYTHON * _CALL_IN_TRIALS + len(traffic.ends) * len(capacity))
 
     def trial(self, weights: Array, failures: Failures | None = None) -> Trial:
         """Route all traffic by these weights after each of some failures, or of all."""
@@ -77,7 +78,7 @@ class Problem:
         for _ in add_loads(graph, self.traffic, failures, found):
             pass
         share = _NORMAL_ROUTING + (1 - _NORMAL_ROUTING) * len(found.cut_off) / max(len(self.sets.names), 1)
-        self.work += self._overhead + (1 - 10 * self._overhead) * share
+        self.work += self._overhead + (1 - _CALL_IN_TRIALS * self._overhead) * share
         return self.trial_of(weights, np.vstack([found.normal, found.after_failures()]))
 
     def trial_of(self, weights: Array, loads: Array) -> Trial:

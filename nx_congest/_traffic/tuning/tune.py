@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._graph.edges import Edges
 from ..._graph.failures import all_failures, kind_of, read_failure
-from ..._graph.types import EdgeValue, WhatFails
+from ..._graph.types import EdgeValue, Seed, WhatFails
 from ..._runs.machine import expect_memory
 from ..._runs.options import integer_seed, is_real
 from ..._runs.progress import counting_bar
@@ -28,7 +28,7 @@ def tune(
     question: Question,
     capacity: EdgeValue,
     failure: WhatFails,
-    seed: object,
+    seed: Seed,
     *,
     max_changes: Any,
     max_weight: Any,
