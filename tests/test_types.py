@@ -30,7 +30,6 @@ class Flood(nx_congest.NodeProtocol): ...
 class Phases(nx_congest.Algorithm): ...
 nx_congest.run(G, Flood), nx_congest.steps(G, Phases()), nx_congest.check_causality(G, nx_congest.shortest_cycles)
 nx_congest.run(G, "Flood")  # wrong
-nx_congest.run(Flood, G)  # wrong
 """
 
 

@@ -14,6 +14,7 @@ from traffic_cases import EXACT, PALETTES, close, failing, scenario, some_failur
 from traffic_oracle import arcs_failing, arcs_of, delays, route
 
 import nx_congest
+from nx_congest._traffic.tuning import search
 from nx_congest._traffic.tuning.problem import Problem
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*share a key")
@@ -161,6 +162,15 @@ def test_no_weights_beat_the_bound():
         assert bound <= least * (1 + 1e-9), seed
         tight += bound == close(least)
     assert tight > 6
+
+
+def test_tuning_ends_when_it_has_tried_all_moves(monkeypatch):
+    draws, moves = [], search.moves
+    monkeypatch.setattr(search, "moves", lambda *arguments: draws.append(1) or moves(*arguments))
+    G = nx.cycle_graph(4)
+    nx.set_edge_attributes(G, 1, "capacity")
+    assert nx.tune_weights(G, max_weight=1, seed=0).weights == {}
+    assert 0 < len(draws) < 2000
 
 
 def test_the_bound_names_its_cut_and_a_seed_repeats():

@@ -17,6 +17,7 @@ _FIRST_SETBACK = 0.015  # The mean rise that is accepted at the start. It falls 
 _HOT_ARCS = 5  # A move is first tried under only the worst failures of so many arcs.
 _BLIND_SHARE, _UNDOING_SHARE = 0.1, 0.02  # Of the draws.
 _LEAST_WORK = 0.005  # For a draw that yields no move, so that the search ends.
+_PATIENCE, _DRAWS_FOR_A_MOVE = 1000, 10  # The draws at one place: at first, and more for each new move that they find.
 _ROUNDING = 1e-9
 _HIGHEST = 1e9  # Stands for the infinite utilization of an arc without any capacity.
 
@@ -35,6 +36,9 @@ class Search:
         while (done := (problem.work - start) / work) < 1 and self._max_changes and self._can_gain(bound):
             show(done)
             problem.work += _LEAST_WORK
+            self._draws += 1
+            if self._draws > _PATIENCE + _DRAWS_FOR_A_MOVE * len(self._tried):  # Nearly all moves have been tried.
+                return
             for weights in self._candidates():
                 if self._accepts(weights, self._rng.expovariate(1) * _FIRST_SETBACK * (1 - done)):
                     break
@@ -64,6 +68,7 @@ class Search:
         self._few = problem.sets.for_kernels(few)
         self._norm_under_few = _norm(problem.trial_of(trial.weights, trial.loads[np.append(0, few + 1)]))
         self._tried: set[bytes] = {trial.weights.tobytes()}
+        self._draws = 0
         if trial.peak <= self.first.peak and self._merit(trial) < self._merit(self.best):
             self.best = trial
 
