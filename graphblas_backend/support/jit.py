@@ -12,6 +12,7 @@ import ctypes
 import time
 from collections.abc import Callable, Hashable, Sequence
 from functools import cache, update_wrapper
+from operator import itemgetter
 from typing import Any, TypeVar, cast
 
 import llvmlite.binding as llvm
@@ -141,11 +142,23 @@ def state(named_tuple: _Class) -> _Class:
     return named_tuple
 
 
+class _Record(np.void):  # type: ignore[misc]
+    """Gives Python a record's fields as attributes, as kernels have them. ``np.record`` is several times as slow."""
+
+    __slots__ = ()
+
+
+def _field(name: str) -> property:
+    return property(itemgetter(name), lambda record, value: record.__setitem__(name, value))
+
+
 def record(names: str = "", **others: Any) -> np.dtype:
     """Return the type of a record with these int64 fields, and others of the given types."""
     fields = [*((name, np.int64) for name in names.split()), *others.items()]
     assert not any(hasattr(np.void, name) for name, _ in fields), "uncompiled code would get NumPy's own attribute"
-    return np.dtype((np.record, np.dtype(fields, align=True)))
+    for name, _ in fields:
+        setattr(_Record, name, _field(name))
+    return np.dtype((_Record, np.dtype(fields, align=True)))
 
 
 def records(kind: np.dtype, count: int = 1, **initial: Any) -> Any:

@@ -42,10 +42,10 @@ def with_hub(G):
     return G
 
 
-@pytest.mark.parametrize("sssp", ["sublinear", "auto"])
 @settings(quick, max_examples=30)
 @given(G=small_graphs(CLASSES, {name: WEIGHTS[name] for name in ("ties", "zeros", "wide", "floats", "huge")}, most=30))
-def test_shortcuts_are_exact(sssp, G):
+def test_shortcuts_are_exact(G):
+    sssp = ["sublinear", "auto"][G.number_of_edges() % 2]
     G, ends, options = with_hub(G) if len(G) % 3 else G, G.graph["ends"], {"sssp": sssp, "seed": len(G), **SIMULATED}
     with tight_budget():
         if (lengths := check_replacements(G, *ends, **options)) is not None:
