@@ -1,5 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
+# Many tests start a process, and each would compile the source to bytecode again.
+unexport PYTHONDONTWRITEBYTECODE
 BIN := $(VENV)/bin
 QUICK ?= nx_congest tests/test_layout.py tests/files tests/graph tests/simulator/model tests/simulator/engine \
 	tests/command/test_command.py tests/lab/test_own_protocols.py

@@ -1,6 +1,6 @@
 """Code that Numba can compile, and that also runs as plain Python.
 
-A *kernel* is such a function that Python calls. A *helper*, marked ``inlined``, is one that kernels call.
+A *kernel* is such a function that Python calls. A *helper*, usually marked ``inlined``, is one that kernels call.
 ``compiling.py`` decides which way a kernel runs.
 
 A *state* is a named tuple of arrays, whose methods are helpers. Mutable scalars live in arrays
@@ -109,6 +109,11 @@ def kernel(function: _Function) -> _Function:
 def inlined(function: _Function) -> _Function:
     """Let kernels call this function. Python still calls it uncompiled."""
     return cast(_Function, register_jitable(**HELPER_OPTIONS)(function))
+
+
+def not_inlined(function: _Function) -> _Function:
+    """As ``inlined``, for a long helper. The time to compile a function grows faster than its length."""
+    return cast(_Function, register_jitable(**HELPER_OPTIONS | {"forceinline": False})(function))
 
 
 def compiled_as(helper: Callable[..., Any]) -> Callable[[_Function], _Function]:

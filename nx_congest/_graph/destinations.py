@@ -118,6 +118,7 @@ def add_loads(
 def route_and_keep(graph: Graph, traffic: Traffic, kept: Normal) -> tuple[Array, Array]:
     """Return the normal loads, and marks for the arcs on which they depend. Fill ``kept`` with the routings."""
     routed = _Routed(np.zeros(len(graph.head)), np.zeros(len(graph.head), bool), kept)
+    traffic = traffic._replace(amount=traffic.amount.astype(np.float64))  # One compiled form then serves all amounts.
     _route_and_keep(graph, traffic, new_work(graph, traffic, routed))
     return routed.loads, routed.matter
 

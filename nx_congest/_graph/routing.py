@@ -17,7 +17,7 @@ import numpy as np
 
 from graphblas_backend.local.ties import is_tight, leads_forward
 from graphblas_backend.support.arrays import Array, Mask
-from graphblas_backend.support.jit import inlined, prefetch, state
+from graphblas_backend.support.jit import inlined, not_inlined, prefetch, state
 
 from .failures import Failures
 from .graph import Graph
@@ -194,7 +194,7 @@ def admit_to(graph: Graph, routing: Routing, destination: int, step: int) -> Non
             routing.blocks[graph.in_arc[i]] -= step
 
 
-@inlined
+@not_inlined
 def route_normally(graph: Graph, routing: Routing, destination: int, loads: Array) -> None:
     """Find the normal routing of ``routing.demand``, and add its flow to ``loads``.
 
@@ -230,7 +230,7 @@ def route_normally(graph: Graph, routing: Routing, destination: int, loads: Arra
         _feel_tight_arcs(graph, routing, destination)
 
 
-@inlined
+@not_inlined
 def copy_normal(graph: Graph, source: Normal, number: int, target: Normal, target_number: int) -> None:
     """Copy one of the routings that are kept one after the other."""
     n, arcs = len(graph.no_transit), len(graph.head)
@@ -288,7 +288,7 @@ def may_move_flow(graph: Graph, routing: Routing, failures: Failures, failure: i
     return False
 
 
-@inlined
+@not_inlined
 def fail(graph: Graph, routing: Routing, failures: Failures, failure: int) -> int:
     """Fail the arcs of a failure, and find the region's new next hops, which is step 1. Return its size."""
     normal, done, size, one_is_enough = routing.normal, 0, 0, graph.counts_edges
@@ -360,7 +360,7 @@ def move_upstream(routing: Routing, size: int, node: int, failures: Failures, ol
     return size - 1
 
 
-@inlined
+@not_inlined
 def restore(routing: Routing, size: int, failures: Failures, failure: int) -> None:
     """Undo ``fail``."""
     _block(routing, failures, failure, -1)
@@ -405,7 +405,7 @@ def _lose_next_hop(routing: Routing, node: int, size: int, one_is_enough: bool) 
     return size
 
 
-@inlined
+@not_inlined
 def _search_region(graph: Graph, routing: Routing, size: int) -> None:
     """Find the region's distances by Dijkstra's search, which starts at the arcs that leave it.
 
@@ -485,7 +485,7 @@ def _find_next_hops(graph: Graph, routing: Routing, node: int) -> None:
     routing.hop_count[node] = count
 
 
-@inlined
+@not_inlined
 def _order_region(graph: Graph, routing: Routing, size: int) -> None:
     """After the search, find the region's next hops, and list each node in ``order`` after all that send to it."""
     if graph.counts_edges:
@@ -519,7 +519,7 @@ def _order_by_senders(graph: Graph, routing: Routing, size: int) -> None:
                     ready += 1
 
 
-@inlined
+@not_inlined
 def _send_from_region(graph: Graph, routing: Routing, size: int, loads: Array) -> int:
     """Move the region's flow from its normal next hops to its new ones. Return about how many arcs that visited."""
     normal, visited = routing.normal, 0
@@ -553,7 +553,7 @@ def _add_flow(graph: Graph, routing: Routing, arc: int, amount: float, loads: Ar
             routing.pending.enqueue(head, routing.normal.height[head])
 
 
-@inlined
+@not_inlined
 def _pass_differences_on(graph: Graph, routing: Routing, changes: Array) -> None:
     normal = routing.normal
     while routing.pending.extent[0]:
