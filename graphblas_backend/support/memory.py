@@ -9,7 +9,7 @@ import numpy as np
 from .arrays import Array
 from .errors import MemoryLimitExceeded
 
-_SMALL = 1 << 24  # Bytes.
+_FEW_ROWS = 1 << 19
 _PIECE = 1 << 22  # Elements at a time, so that Ctrl-C need not wait for gigabytes.
 
 
@@ -48,11 +48,14 @@ class Memory:
         return array
 
     def grown(self, array: Array, rows: int, purpose: str) -> Array:
-        """Return the array itself if it has that many rows, or else a longer copy."""
+        """Return the array itself if it has that many rows, or else a longer copy.
+
+        Arrays of one length get one length again, whatever their width. Kernels check the room of only one of them.
+        """
         if rows <= len(array):
             return array
         # Rows that are never used cost no time, and copies do. But they count against the limit.
-        factor = 8 if array.nbytes < min(self._limit / 1000, _SMALL) else 2
+        factor = 8 if len(array) < min(self._limit / 50_000, _FEW_ROWS) else 2
         longer = self.array((max(rows, factor * len(array)), *array.shape[1:]), purpose, dtype=array.dtype)
         for first in range(0, len(array), _PIECE):
             longer[first : min(first + _PIECE, len(array))] = array[first : first + _PIECE]

@@ -83,8 +83,11 @@ def deeds(probe: Probe, nodes: Array, failed_in: int = NEVER) -> dict[int, list[
     """
     found = answers(probe, nodes)
     for part in probe.transcript.parts:
+        is_theirs = part.sender == nodes[0] if len(nodes) == 1 else np.isin(part.sender, nodes)  # ``isin`` is slow.
+        if not np.count_nonzero(is_theirs):
+            continue
         rounds = part.round - probe.starts[part.phase][part.sender]
-        rows = np.flatnonzero(np.isin(part.sender, nodes) & ((part.phase < len(probe.ends)) | (rounds < failed_in)))
+        rows = np.flatnonzero(is_theirs & ((part.phase < len(probe.ends)) | (rounds < failed_in)))
         columns = rounds, part.sender, part.receiver, *(field.view(np.int64) for field in part.fields)
         for round, sender, receiver, *fields in zip(*(column[rows].tolist() for column in columns), strict=True):
             found[sender].append(Deed(part.phase, _SENT, round, (receiver, part.bits, fields)))
