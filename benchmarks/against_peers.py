@@ -79,7 +79,7 @@ def two_threads() -> Rows:
     on(2)
     two, one = in_turns(partial(on, 2), partial(on, 1))
     agree(two.answer, one.answer, "one thread")
-    yield faster("Weighted all-pairs, n = 2000, on two threads", two.seconds, "ours on one", one.seconds, 1.4)
+    yield faster("Weighted all-pairs, n = 2000, on two threads", two.seconds, "ours on one", one.seconds, 1.5)
 
 
 def each_node() -> Rows:

@@ -63,6 +63,7 @@ CASES: dict[str, Callable[[], Callable[[], Any]]] = {
     "loads_world": lambda: partial(nx.failure_loads, topology("backbone/world")),
     "loads_world_sparse": lambda: _with_demands("failure_loads", topology("backbone/world"), 200),
     "loads_star": lambda: _end_to_end("failure_loads", nx.star_graph(10_000)),
+    "affected": lambda: partial(nx.affected_demands, G := topology("backbone/eurasia_nosc"), failed_nodes=list(G)[:20]),
     "loads_once": lambda: partial(nx.link_loads, topology("backbone/eurasia_nosc")),
 }
 

@@ -1,9 +1,8 @@
+"""The memory limit."""
+
 import math
 
 import numpy as np
-
-"""The memory limit."""
-
 import pytest
 
 from graphblas_backend.support.errors import MemoryLimitExceeded
