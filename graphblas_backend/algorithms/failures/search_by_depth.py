@@ -57,7 +57,6 @@ def search_by_depth(
         fit=min(sim.messages_per_round(format), 1 << 31),
         depth_bits=net.id.bits,
         more_bits=format.fields["more"].bits,
-        links=np.empty(_PIECE, np.int64),
         starts=np.empty(_PIECE, np.int64),
         stops=np.empty(_PIECE, np.int64),
     )
@@ -89,7 +88,7 @@ class _Search(NamedTuple):
     """``length`` holds the labels raw. An unannounced run is on its node's ``agenda``, as its distance and a code.
 
     The code has the row, the depth and the further depths, from the highest bits down.
-    ``links``, ``starts`` and ``stops`` are scratch.
+    ``starts`` and ``stops`` are scratch.
     """
 
     first: Array
@@ -104,7 +103,6 @@ class _Search(NamedTuple):
     fit: int
     depth_bits: int
     more_bits: int
-    links: Array
     starts: Array
     stops: Array
 
@@ -119,26 +117,13 @@ class _Search(NamedTuple):
         if not self.mailbox.has_room(min(agenda.totals[0].held, agenda.pending.size() * self.fit)):
             return False
         agenda.pending.put_in_order()  # Receivers break ties by the order of their inbox.
-        count = agenda.pending.restart()
-        for i in range(count):
+        for i in range(agenda.pending.restart()):
             node, room = agenda.pending.at(i), self.fit
-            if i + 3 < count:
-                agenda.fetch_front(agenda.pending.at(i + 3))
-                self.fetch_runs(agenda.pending.at(i + 1))
             while room and agenda.held(node):
-                if agenda.is_time_to_fetch(node):
-                    self.fetch_runs(node)
                 room -= self.announce_least(node)
             if agenda.held(node):
                 agenda.pending.add(node)
         return True
-
-    def fetch_runs(self, node: int) -> None:
-        """For speed alone: prefetch the labels of a node's next runs, which lie all over memory."""
-        for at in self.agenda.upcoming(node):
-            code = self.agenda.arena[at].second
-            depth = (code >> self.more_bits) & ((1 << self.depth_bits) - 1)
-            prefetch(self.length, self.first_label(node, code >> (self.depth_bits + self.more_bits)) + depth)
 
     def announce_least(self, node: int) -> int:
         """Post a node's next run, without the labels at its ends that have improved since. Return 0 if none is left."""
@@ -157,23 +142,17 @@ class _Search(NamedTuple):
         return 1
 
     def receive(self, round: int, activity: Activity) -> bool:
-        """Read the inbox in pieces. Each pass fetches what the next will read, so that the waits for memory overlap."""
-        mailbox, head, rows = self.mailbox, self.mailbox.head[0], self.shared.shape[1]
+        """Read the inbox in pieces. A first pass finds the labels, so that the waits for memory overlap."""
+        mailbox, head = self.mailbox, self.mailbox.head[0]
         while head.read < head.delivered:
             count = min(len(self.starts), head.delivered - head.read)
             for i in range(count):
                 entry = head.read + i
-                node, row = mailbox.receiver[entry], mailbox.field(entry, _ROW)
-                self.links[i] = find_link(self.link_start, self.link_head, node, mailbox.sender(entry))
-                prefetch(self.shared, self.links[i] * rows + row)
-                prefetch(self.first, node * rows + row)
-                prefetch(self.relays, node * rows + row)
-            for i in range(count):
-                entry = head.read + i
                 node, row, depth = mailbox.receiver[entry], mailbox.field(entry, _ROW), mailbox.field(entry, _DEPTH)
+                link = find_link(self.link_start, self.link_head, node, mailbox.sender(entry))
                 base = self.first_label(node, row)
                 self.starts[i] = base + depth
-                self.stops[i] = base + min(depth + mailbox.field(entry, _MORE) + 1, self.shared[self.links[i], row])
+                self.stops[i] = base + min(depth + mailbox.field(entry, _MORE) + 1, self.shared[link, row])
                 prefetch(self.length, base + depth)
             for i in range(count):
                 entry = head.read + i
