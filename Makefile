@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 QUICK ?= nx_congest tests/test_layout.py tests/files tests/graph tests/simulator/model tests/simulator/engine \
 	tests/command/test_command.py tests/lab/test_own_protocols.py
 
-.PHONY: demo quick test docs bench bounds pictures clean
+.PHONY: demo quick test types pytest docs bench bounds pictures clean
 
 demo: $(VENV)/with-demo
 	$(BIN)/python docs/examples/backbone_backups.py
@@ -22,7 +22,13 @@ quick: $(VENV)/with-test
 test: $(VENV)/with-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(MAKE) -j 2 types pytest
+
+# Side by side, since mypy alone would leave a core idle.
+types: $(VENV)/with-test
 	$(BIN)/mypy
+
+pytest: $(VENV)/with-test
 	$(BIN)/pytest -q -n 2 --dist worksteal
 
 docs: $(VENV)/with-docs

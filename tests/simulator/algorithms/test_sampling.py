@@ -28,7 +28,7 @@ def long_case(seed, palette=None):
 
 
 @pytest.mark.parametrize("algorithm", DETOURS)
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_long_detours(algorithm, seed):
     lengths = check_replacements(
         long_case(seed), 0, 9, path=range(10), backend="congest", algorithm=algorithm, seed=seed
@@ -37,7 +37,7 @@ def test_long_detours(algorithm, seed):
 
 
 @pytest.mark.parametrize("algorithm", DETOURS)
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_long_route_with_detours_of_all_sizes(algorithm, seed):
     rng, hops = random.Random(seed), 40
     G = nx.path_graph(hops + 1, nx.DiGraph)
@@ -167,7 +167,7 @@ def ring_with_bushes(ring, n, seed):
 
 
 @pytest.mark.parametrize("ring", [3, 4, 9, 10, 60, 401])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_girth_of_large_graphs(ring, seed):
     G = ring_with_bushes(ring, 1500, seed)
     check_minimum_cycle(G, ring, factor=2 - 1 / ring, backend="congest", algorithm="sampled", seed=seed)

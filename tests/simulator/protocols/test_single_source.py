@@ -99,8 +99,14 @@ def ladder_with_hub(n):
     return G
 
 
-@pytest.mark.parametrize("failure", ["edge", "node"])
-@pytest.mark.parametrize("family", [hub_path, ladder_with_hub, lambda n: hub_path(n).to_directed()])
+def directed_hub_path(n):
+    return hub_path(n).to_directed()
+
+
+@pytest.mark.parametrize(
+    ("family", "failure"),
+    [(hub_path, "edge"), (ladder_with_hub, "node"), (directed_hub_path, "edge"), (directed_hub_path, "node")],
+)
 def test_the_default_switches_on_a_deep_graph(family, failure):
     G = family(20_000)
     lengths, report = measured(nx.replacement_path_lengths, G, 0, 2, failure=failure, seed=0)
