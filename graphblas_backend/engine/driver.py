@@ -99,7 +99,7 @@ class Driver:
         sees = BEST if format.select else SUM if format.combine else EACH
         product = sees, is_float, *semiring(format.semiring, is_float), context
         matrix = channel.matrix(is_float).handle, len(channel.host), channel.size
-        # All at once, since to set the fields one by one would take longer than a small phase.
+        # In the order of ``HEAD``, and all at once: to set the fields one by one would take longer than a small phase.
         head = np.array([(*NO_COUNTS, number, *costs, *columns, *product, *matrix)], HEAD)
         # The head holds only the address of the channel's matrix, which must live as long.
         kinds[number] = channel, format, weakref.ref(head, lambda _: kinds.pop(number))

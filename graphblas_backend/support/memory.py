@@ -9,7 +9,8 @@ import numpy as np
 from .arrays import Array
 from .errors import MemoryLimitExceeded
 
-_FEW_ROWS = 1 << 19
+_FEW_ROWS = 1 << 19  # A shorter array may grow eightfold.
+_LIMIT_PER_ROW = 50_000  # Bytes. A run that may have fewer for each of the array's rows only doubles it.
 _PIECE = 1 << 22  # Elements at a time, so that Ctrl-C need not wait for gigabytes.
 
 
@@ -55,7 +56,7 @@ class Memory:
         if rows <= len(array):
             return array
         # Rows that are never used cost no time, and copies do. But they count against the limit.
-        factor = 8 if len(array) < min(self._limit / 50_000, _FEW_ROWS) else 2
+        factor = 8 if len(array) < min(self._limit / _LIMIT_PER_ROW, _FEW_ROWS) else 2
         longer = self.array((max(rows, factor * len(array)), *array.shape[1:]), purpose, dtype=array.dtype)
         for first in range(0, len(array), _PIECE):
             longer[first : min(first + _PIECE, len(array))] = array[first : first + _PIECE]

@@ -19,16 +19,18 @@ def along_chains(graph: Graph, sets: EdgeSets, numbers: Array, longest: int) -> 
     arcs, opposites = np.append(there[is_link], back[is_link]), np.append(back[is_link], there[is_link])
     failure_of = dict(zip(arcs.tolist(), np.tile(pairs[is_link], 2).tolist(), strict=True))
 
+    # For each arc into a node within a chain, find the arc that leads on. That node's two arcs are side by side.
     is_inner = (np.diff(graph.start) == 2) & (np.diff(graph.in_start) == 2) & (not graph.counts_edges)
     goes_on = is_inner[graph.head[arcs]]
     other_way_out = 2 * graph.start[graph.head[arcs]] + 1 - opposites
     onward = dict(zip(arcs[goes_on].tolist(), other_way_out[goes_on].tolist(), strict=True))
 
-    via: dict[int, int] = {}
-    for arc in sorted(onward, key=set(onward.values()).__contains__):  # The ends of chains come first, and then rings.
+    via: dict[int, int] = {}  # Its order is that of the result.
+    continuations = set(onward.values())
+    for arc in sorted(onward, key=lambda arc: arc in continuations):  # The ends of chains first, and then rings.
         entered_by, length = -1, 0
         while arc in failure_of and failure_of[arc] not in via:
-            if length % longest:
+            if length % longest:  # Otherwise a new run begins here.
                 via[failure_of[entered_by]] = entered_by
             via[failure_of[arc]] = -1
             entered_by, arc, length = arc, onward.get(arc, -1), length + 1
